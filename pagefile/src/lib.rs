@@ -1,0 +1,44 @@
+//! Checksummed 4 KB pages, batched and direct I/O, and a bounded buffer manager.
+//!
+//! This is the bottom layer of the `gramstore` crate; hosts use that instead. A
+//! [`PageWriter`] lays byte streams into the pages of a file, and a [`Reader`] gets them back through a
+//! [`BufferPool`], checking and counting each page.
+//!
+//! ```
+//! use gramstore_pagefile::{BufferPool, IoMode, MemoryDisk, PageFile, PageWriter, Reader, Region};
+//!
+//! let disk = MemoryDisk::default();
+//! let mut writer = PageWriter::create(&disk, "demo", 7)?;
+//! writer.write(&[42; 10_000])?;
+//! let extent = writer.end_extent()?;
+//! let pages = writer.finish()?;
+//!
+//! let file = PageFile::open(&disk, "demo", 7, pages, IoMode::Buffered)?;
+//! let region = Region::new(file, extent, 0)?;
+//! let mut reader = Reader::new(BufferPool::new(1 << 20));
+//! assert_eq!(reader.read(&region, 4_000..4_100)?, [42; 100]);
+//! assert_eq!(reader.stats().pages[0], 2);
+//! # Ok::<(), gramstore_pagefile::Error>(())
+//! ```
+
+mod disk;
+mod error;
+mod file;
+mod frame;
+mod page;
+mod pool;
+mod reader;
+mod spool;
+mod writer;
+
+pub use disk::{Directory, Disk, DiskFile, IoMode, Lock, MemoryDisk, ReadRequest};
+pub use error::{Error, Result};
+pub use file::{Extent, PageFile, Region};
+pub use page::{PAGE_SIZE, PAYLOAD, Page, is_sealed, seal};
+pub use pool::BufferPool;
+pub use reader::{BATCH_PAGES, CLASSES, IoStats, PageSet, Reader};
+pub use spool::{Scratch, Spool};
+pub use writer::{PageWriter, Sink};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,215 @@
+//! Reading regions through the buffer pool, or past it.
+
+use std::io::IoSliceMut;
+use std::ops::{AddAssign, Range};
+use std::sync::Arc;
+
+use crate::disk::ReadRequest;
+use crate::error::Result;
+use crate::file::Region;
+use crate::frame::Frame;
+use crate::page::{PAGE_SIZE, PAYLOAD, Page};
+use crate::pool::BufferPool;
+
+/// How many kinds of page are counted apart.
+pub const CLASSES: usize = 8;
+/// How many pages a caller should pin at once: enough to keep a disk busy, and little beside any pool.
+pub const BATCH_PAGES: usize = 256;
+/// The longest run of neighbours read by one call.
+const RUN_PAGES: usize = 64;
+const STRIDE: u64 = PAYLOAD as u64;
+
+/// What a [`Reader`] has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct IoStats {
+    /// Pages read from the file, by their region's class.
+    pub pages: [u64; CLASSES],
+    /// Pages found in the pool.
+    pub hits: u64,
+    /// System calls that read. A batch through io_uring is one.
+    pub calls: u64,
+}
+
+impl AddAssign for IoStats {
+    fn add_assign(&mut self, other: Self) {
+        self.pages.iter_mut().zip(other.pages).for_each(|(sum, pages)| *sum += pages);
+        self.hits += other.hits;
+        self.calls += other.calls;
+    }
+}
+
+/// One thread's way to pages, with its own counters.
+pub struct Reader {
+    pool: BufferPool,
+    stats: IoStats,
+    /// Raw pages for [`Reader::stream`], with room to align them.
+    staging: Vec<u8>,
+}
+
+impl Reader {
+    /// A reader with zeroed counters.
+    pub fn new(pool: BufferPool) -> Self {
+        Self { pool, stats: IoStats::default(), staging: Vec::new() }
+    }
+
+    /// The counters so far.
+    pub fn stats(&self) -> IoStats {
+        self.stats
+    }
+
+    /// Pins the region's page `index`.
+    pub fn page(&mut self, region: &Region, index: u64) -> Result<Page> {
+        check_index(region, index)?;
+        if let Some(page) = self.pool.get(region.file.id(), region.extent.first_page + index) {
+            self.stats.hits += 1;
+            return Ok(page);
+        }
+        Ok(self.load(region, &[index])?.swap_remove(0))
+    }
+
+    /// Pins the region's pages `indexes`, reading the missing ones in one batch. Ascending neighbours coalesce.
+    pub fn pages(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Page>> {
+        indexes.iter().try_for_each(|&index| check_index(region, index))?;
+        let cached = self.pool.get_many(region.file.id(), region.extent.first_page, indexes);
+        let missing: Vec<u64> =
+            indexes.iter().zip(&cached).filter(|(_, page)| page.is_none()).map(|(&i, _)| i).collect();
+        self.stats.hits += (indexes.len() - missing.len()) as u64;
+        let mut loaded = self.load(region, &missing)?.into_iter();
+        Ok(cached.into_iter().filter_map(|page| page.or_else(|| loaded.next())).collect())
+    }
+
+    fn load(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Page>> {
+        if indexes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (file, first) = (&region.file, region.extent.first_page);
+        let mut frames: Vec<Frame> = indexes.iter().map(|_| self.pool.arena.frame()).collect();
+        let mut buffers: Vec<IoSliceMut> = frames.iter_mut().map(|frame| IoSliceMut::new(frame.bytes_mut())).collect();
+        let mut unclaimed = buffers.as_mut_slice();
+        let mut requests = Vec::with_capacity(indexes.len());
+        for run in indexes.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(RUN_PAGES)) {
+            let (buffers, rest) = unclaimed.split_at_mut(run.len());
+            unclaimed = rest;
+            requests.push(ReadRequest { offset: (first + run[0]) * PAGE_SIZE as u64, buffers });
+        }
+        self.stats.calls += file.read(&mut requests)?;
+        self.stats.pages[region.class] += indexes.len() as u64;
+        let admit = |(frame, index): (Frame, &u64)| {
+            file.verify(first + index, frame.bytes())?;
+            let page = Page(Arc::new(frame));
+            self.pool.insert(file.id(), first + index, page.clone());
+            Ok(page)
+        };
+        frames.into_iter().zip(indexes).map(admit).collect()
+    }
+
+    /// Pins every page that the byte `ranges` touch, in one batch.
+    pub fn fetch(&mut self, region: &Region, ranges: impl IntoIterator<Item = Range<u64>>) -> Result<PageSet> {
+        let mut indexes: Vec<u64> = Vec::new();
+        for range in ranges {
+            check_range(region, &range)?;
+            if !range.is_empty() {
+                let first = range.start / STRIDE;
+                indexes.extend(first + u64::from(indexes.last() == Some(&first))..range.end.div_ceil(STRIDE));
+            }
+        }
+        if !indexes.is_sorted_by(|a, b| a < b) {
+            indexes.sort_unstable();
+            indexes.dedup();
+        }
+        Ok(PageSet { pages: self.pages(region, &indexes)?, indexes, at: 0 })
+    }
+
+    /// Copies a range of the region, through the pool.
+    pub fn read(&mut self, region: &Region, range: Range<u64>) -> Result<Vec<u8>> {
+        check_range(region, &range)?;
+        let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
+        let step = BATCH_PAGES as u64 * STRIDE;
+        for start in range.clone().step_by(step as usize) {
+            let part = start..range.end.min(start + step);
+            if start / STRIDE == (part.end - 1) / STRIDE {
+                let page = self.page(region, start / STRIDE)?;
+                bytes.extend_from_slice(&page[(start % STRIDE) as usize..][..(part.end - start) as usize]);
+            } else {
+                self.fetch(region, [part.clone()])?.copy(part, &mut bytes);
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// Appends a range of the region to `out`, read past the pool so that a scan does not flush it.
+    pub fn stream(&mut self, region: &Region, range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
+        check_range(region, &range)?;
+        let mut at = range.start;
+        while at < range.end {
+            let first = at / STRIDE;
+            let pages = ((range.end.div_ceil(STRIDE) - first) as usize).min(4 * BATCH_PAGES);
+            if self.staging.len() < (pages + 1) * PAGE_SIZE {
+                self.staging = vec![0; (pages + 2) * PAGE_SIZE];
+            }
+            let aligned = self.staging.as_ptr().addr().wrapping_neg() % PAGE_SIZE;
+            let raw = &mut self.staging[aligned..][..pages * PAGE_SIZE];
+            self.stats.calls += region.file.read_run(region.extent.first_page + first, raw)?;
+            self.stats.pages[region.class] += pages as u64;
+            for page in raw.chunks_exact(PAGE_SIZE) {
+                at += append(&page[..PAYLOAD], at..range.end, out);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_index(region: &Region, index: u64) -> Result<()> {
+    if index < region.pages() { Ok(()) } else { Err(region.damaged(u64::MAX, "a pointer leads out of its section")) }
+}
+
+fn check_range(region: &Region, range: &Range<u64>) -> Result<()> {
+    if range.start <= range.end && range.end <= region.bytes() {
+        return Ok(());
+    }
+    Err(region.damaged(range.start, "a pointer leads out of its section"))
+}
+
+/// Appends the part of `range` that lies in the page where it starts, and returns its length.
+#[inline]
+fn append(payload: &[u8], range: Range<u64>, out: &mut Vec<u8>) -> u64 {
+    let rest = &payload[(range.start % STRIDE) as usize..];
+    let length = (range.end - range.start).min(rest.len() as u64);
+    out.extend_from_slice(&rest[..length as usize]);
+    length
+}
+
+/// Pinned pages of one region, addressed by the stream's offsets. Visiting them in order is fastest.
+#[derive(Default)]
+pub struct PageSet {
+    indexes: Vec<u64>,
+    pages: Vec<Page>,
+    at: usize,
+}
+
+impl PageSet {
+    /// The bytes from `offset` to the end of its page, if that page is pinned.
+    #[inline]
+    pub fn tail(&mut self, offset: u64) -> Option<&[u8]> {
+        let index = offset / STRIDE;
+        if self.indexes.get(self.at) != Some(&index) {
+            self.at += 1;
+            if self.indexes.get(self.at) != Some(&index) {
+                self.at = self.indexes.binary_search(&index).ok()?;
+            }
+        }
+        Some(&self.pages[self.at][(offset % STRIDE) as usize..])
+    }
+
+    /// Appends `range` to `out`, as far as it is pinned. Returns whether that was all of it.
+    #[inline]
+    pub fn copy(&mut self, mut range: Range<u64>, out: &mut Vec<u8>) -> bool {
+        while !range.is_empty() {
+            let Some(tail) = self.tail(range.start) else { return false };
+            let length = (range.end - range.start).min(tail.len() as u64);
+            out.extend_from_slice(&tail[..length as usize]);
+            range.start += length;
+        }
+        true
+    }
+}

@@ -1,0 +1,134 @@
+use std::sync::Arc;
+
+use crate::*;
+
+const ID: u64 = 0xfeed;
+
+fn noise(length: usize) -> Vec<u8> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..length).map(|_| rng.u8(..)).collect()
+}
+
+fn write(disk: &dyn Disk, bytes: &[u8]) -> (Extent, u64) {
+    let mut writer = PageWriter::create(disk, "f", ID).unwrap();
+    writer.write(b"an earlier stream").unwrap();
+    writer.end_extent().unwrap();
+    bytes.chunks(1000).for_each(|chunk| writer.write(chunk).unwrap());
+    (writer.end_extent().unwrap(), writer.finish().unwrap())
+}
+
+fn open(disk: &dyn Disk, (extent, pages): (Extent, u64), mode: IoMode) -> Region {
+    Region::new(PageFile::open(disk, "f", ID, pages, mode).unwrap(), extent, 1).unwrap()
+}
+
+#[test]
+fn every_way_of_reading_gives_the_bytes_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let bytes = noise(700 * PAYLOAD + 17);
+    let disks: [Box<dyn Disk>; 3] = [
+        Box::new(MemoryDisk::default()),
+        Box::new(Directory::new(folder.path())),
+        Box::new(Directory::new(folder.path()).portable()),
+    ];
+    let mut rng = fastrand::Rng::with_seed(2);
+    for disk in &disks {
+        let place = write(&**disk, &bytes);
+        for (mode, cache) in [(IoMode::Buffered, 0), (IoMode::Direct, 100_000), (IoMode::Direct, 1 << 24)] {
+            let region = open(&**disk, place, mode);
+            let mut reader = Reader::new(BufferPool::new(cache));
+            let ranges: Vec<_> = (0..300).map(|_| rng.u64(..region.bytes() - 5000)).map(|s| s..s + s % 5000).collect();
+            let mut set = reader.fetch(&region, ranges.clone()).unwrap();
+            for range in ranges.into_iter().take(40).chain([0..0]) {
+                let expected = &bytes[range.start as usize..range.end as usize];
+                let (mut copied, mut streamed) = (Vec::new(), Vec::new());
+                assert!(set.copy(range.clone(), &mut copied));
+                reader.stream(&region, range.clone(), &mut streamed).unwrap();
+                assert!(copied == expected && streamed == expected);
+                assert_eq!(reader.read(&region, range).unwrap(), expected);
+            }
+            assert!(reader.read(&region, 0..region.bytes()).unwrap() == bytes);
+        }
+    }
+}
+
+#[test]
+fn pages_hits_and_calls_are_counted() {
+    let folder = tempfile::tempdir().unwrap();
+    let disk = Directory::new(folder.path());
+    let region = open(&disk, write(&disk, &noise(20 * PAYLOAD)), IoMode::Buffered);
+    let mut reader = Reader::new(BufferPool::new(1 << 20));
+    reader.pages(&region, &[3, 4, 5, 6]).unwrap();
+    if cfg!(target_os = "linux") && std::env::var_os("GRAMSTORE_PORTABLE").is_none() {
+        assert_eq!(reader.stats().calls, 1, "neighbours coalesce");
+    }
+    reader.pages(&region, &[4, 5, 9]).unwrap();
+    assert_eq!((reader.stats().pages[1], reader.stats().hits), (5, 2));
+}
+
+#[test]
+fn the_pool_is_bounded_and_keeps_hot_pages() {
+    let disk = MemoryDisk::default();
+    let region = open(&disk, write(&disk, &noise(200 * PAYLOAD)), IoMode::Buffered);
+    let pool = BufferPool::new(16 * PAGE_SIZE);
+    let mut reader = Reader::new(pool.clone());
+    let pinned = reader.page(&region, 199).unwrap();
+    for index in 1..199 {
+        reader.page(&region, 0).unwrap();
+        reader.page(&region, index).unwrap();
+    }
+    reader.stream(&region, 0..region.bytes(), &mut Vec::new()).unwrap();
+    reader.page(&region, 0).unwrap();
+    assert!(pool.pages() <= 16);
+    assert_eq!(reader.stats().hits, 198, "page 0 is read once");
+    assert_eq!(*pinned, noise(200 * PAYLOAD)[199 * PAYLOAD..]);
+}
+
+#[test]
+fn threads_share_a_small_pool() {
+    let (disk, bytes) = (MemoryDisk::default(), noise(100 * PAYLOAD));
+    let region = open(&disk, write(&disk, &bytes), IoMode::Buffered);
+    let pool = BufferPool::new(8 * PAGE_SIZE);
+    std::thread::scope(|scope| {
+        for seed in 0..4 {
+            let (mut reader, mut rng) = (Reader::new(pool.clone()), fastrand::Rng::with_seed(seed));
+            let (region, bytes) = (&region, &bytes);
+            scope.spawn(move || {
+                for index in (0..2000).map(|_| rng.usize(..100)) {
+                    assert!(*reader.page(region, index as u64).unwrap() == bytes[index * PAYLOAD..][..PAYLOAD]);
+                }
+            });
+        }
+    });
+}
+
+#[test]
+fn damage_is_named_by_page() {
+    let disk = MemoryDisk::default();
+    let place = write(&disk, &noise(4 * PAYLOAD));
+    let harms: [fn(&mut Vec<u8>); 3] = [
+        |file| file[3 * PAGE_SIZE + 9] ^= 1,
+        |file| file.copy_within(PAGE_SIZE..2 * PAGE_SIZE, 3 * PAGE_SIZE),
+        |file| file.truncate(3 * PAGE_SIZE + 100),
+    ];
+    for harm in harms {
+        let mut files = disk.contents();
+        files.values_mut().for_each(harm);
+        let region = open(&MemoryDisk::from_iter(files), place, IoMode::Buffered);
+        let mut reader = Reader::new(BufferPool::new(0));
+        let all = 0..region.bytes();
+        for result in [reader.read(&region, all.clone()).map(drop), reader.stream(&region, all, &mut Vec::new())] {
+            assert!(matches!(result, Err(Error::Damaged { page: 3, .. })), "{result:?}");
+        }
+    }
+}
+
+#[test]
+fn a_spool_gives_back_what_it_spilled() {
+    let (disk, bytes) = (MemoryDisk::default(), noise(900_000));
+    let mut spool = Spool::new(Arc::new(disk.clone()));
+    bytes.chunks(7001).for_each(|chunk| spool.put(chunk).unwrap());
+    let mut writer = PageWriter::create(&disk, "f", ID).unwrap();
+    spool.copy_to(&mut writer).unwrap();
+    let region = open(&disk, (writer.end_extent().unwrap(), writer.finish().unwrap()), IoMode::Buffered);
+    assert!(Reader::new(BufferPool::new(0)).read(&region, 0..900_000).unwrap() == bytes);
+}
