@@ -1,1 +1,65 @@
-//! Input readers.
+//! Turns files, directories and standard input into records, in a few megabytes of memory at any record size.
+//!
+//! [`list`] finds the files, and [`read`] hands the records of each to a [`Sink`]. Compression, encoding and format
+//! are recognised on the way. [`read_patterns`] does the same for a file of search patterns.
+//!
+//! ```
+//! use gramstore_input::{Format, InputOptions, Name, Sink, SinkError, list, read};
+//!
+//! #[derive(Default)]
+//! struct Totals {
+//!     bytes: usize,
+//!     records: usize,
+//! }
+//!
+//! impl Sink for Totals {
+//!     fn start(&mut self, _: Format) -> Result<(), SinkError> {
+//!         Ok(())
+//!     }
+//!     fn text(&mut self, part: &[u8]) -> Result<(), SinkError> {
+//!         self.bytes += part.len();
+//!         Ok(())
+//!     }
+//!     fn end(&mut self, _: Name<'_>, _description: &[u8]) -> Result<(), SinkError> {
+//!         self.records += 1;
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let directory = tempfile::tempdir()?;
+//! std::fs::write(directory.path().join("two.fa"), ">a\nACGT\nAC\n>b\nTT\n")?;
+//!
+//! let options = InputOptions::default();
+//! let mut totals = Totals::default();
+//! for file in list(&[directory.path().to_owned()], &options)?.files() {
+//!     read(file, &options, &mut totals)?;
+//! }
+//! assert_eq!((totals.records, totals.bytes), (2, 8));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod detect;
+mod error;
+mod file;
+mod format;
+mod listing;
+mod options;
+mod outcome;
+mod parse;
+mod patterns;
+mod reader;
+mod record;
+mod sample;
+mod sink;
+mod stream;
+
+pub use error::{Error, Result, SinkError};
+pub use file::InputFile;
+pub use format::{Format, Records};
+pub use listing::{Listing, list};
+pub use options::InputOptions;
+pub use outcome::{Outcome, Report, SkipReason, Skipped, Warning};
+pub use patterns::{Pattern, Patterns, read_patterns};
+pub use record::Name;
+pub use sample::SequenceSample;
+pub use sink::{Sink, read};

@@ -1,0 +1,111 @@
+use std::path::PathBuf;
+
+use crate::error::{Error, Result};
+use crate::format::{Format, Records};
+use crate::stream::Charset;
+
+/// Which files to take and how to read them. The default recognises all it can from the files themselves.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct InputOptions {
+    pub(crate) records: Records,
+    pub(crate) format: Format,
+    pub(crate) charset: Option<Charset>,
+    pub(crate) raw_bytes: bool,
+    pub(crate) text_field: Option<String>,
+    pub(crate) name_field: Option<String>,
+    pub(crate) delimiter: Option<u8>,
+    pub(crate) globs: Vec<String>,
+    pub(crate) hidden: bool,
+    pub(crate) no_ignore: bool,
+    pub(crate) excluded: Vec<PathBuf>,
+}
+
+impl InputOptions {
+    /// Sets what makes one record of plain text.
+    pub fn records(self, records: Records) -> Self {
+        Self { records, ..self }
+    }
+
+    /// Reads every file in this format.
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// Names the encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `euc-jp`; `auto` guesses.
+    pub fn encoding(self, label: &str) -> Result<Self> {
+        if label.eq_ignore_ascii_case("auto") {
+            return Ok(Self { charset: None, ..self });
+        }
+        let charset = Charset::for_label(label).ok_or_else(|| {
+            Error::Options(format!(
+                "unknown encoding {label:?}; use a name such as utf-8, utf-16le, windows-1252, euc-jp or gbk"
+            ))
+        })?;
+        Ok(Self { charset: Some(charset), ..self })
+    }
+
+    /// Takes bytes as they are once decompressed: nothing is decoded or stripped, and binary files are read.
+    pub fn raw_bytes(self, raw_bytes: bool) -> Self {
+        Self { raw_bytes, ..self }
+    }
+
+    /// Reads files as tables or JSON Lines, with each record's text in this field.
+    pub fn text_field(self, field: impl Into<String>) -> Self {
+        Self { text_field: Some(field.into()), ..self }
+    }
+
+    /// Takes each record's name from this field.
+    pub fn name_field(self, field: impl Into<String>) -> Self {
+        Self { name_field: Some(field.into()), ..self }
+    }
+
+    /// Sets the byte between the fields of a table, which is otherwise found from the header.
+    pub fn delimiter(self, delimiter: u8) -> Self {
+        Self { delimiter: Some(delimiter), ..self }
+    }
+
+    /// Adds a gitignore-style glob that files in directories must match or, after a `!`, must not. The last wins.
+    pub fn glob(mut self, glob: impl Into<String>) -> Self {
+        self.globs.push(glob.into());
+        self
+    }
+
+    /// Takes hidden files and directories too.
+    pub fn hidden(self, hidden: bool) -> Self {
+        Self { hidden, ..self }
+    }
+
+    /// Disregards `.gitignore` and `.ignore` files.
+    pub fn no_ignore(self, no_ignore: bool) -> Self {
+        Self { no_ignore, ..self }
+    }
+
+    /// Leaves this file or directory out of any directory that holds it. It need not exist.
+    pub fn exclude(mut self, path: impl Into<PathBuf>) -> Self {
+        self.excluded.push(path.into());
+        self
+    }
+
+    /// Refuses options that contradict each other, since one of them would go unheeded.
+    pub(crate) fn check(&self) -> Result<()> {
+        let format = self.format;
+        let problem = match self.text_field {
+            None if format.has_fields() => format!("--input-format {format} needs --text-field to say what to read"),
+            None if self.name_field.is_some() => "--name-field needs --text-field".to_owned(),
+            None if self.delimiter.is_some() => "--delimiter needs --text-field".to_owned(),
+            Some(_) if format != Format::Auto && !format.has_fields() => {
+                format!("--text-field is for csv, tsv and jsonl, and does not go with --input-format {format}")
+            }
+            Some(_) if self.records == Records::File => "--text-field does not go with --records file".to_owned(),
+            _ if matches!(self.delimiter, Some(b'"' | b'\r' | b'\n' | 0x80..)) => {
+                "--delimiter must be an ASCII character other than a quote or a line end".to_owned()
+            }
+            _ if self.raw_bytes && self.charset.is_some() => {
+                "--encoding does not go with --alphabet bytes, which decodes nothing".to_owned()
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Options(problem))
+    }
+}

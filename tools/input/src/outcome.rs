@@ -1,0 +1,142 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::error::one_line;
+use crate::format::Format;
+
+/// What became of one file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// All its records reached the sink.
+    Read(Report),
+    /// It was found in a directory and left out. The sink was not started.
+    Skipped(SkipReason),
+}
+
+/// How a file was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    pub(crate) format: Format,
+    pub(crate) guessed_encoding: Option<&'static str>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Report {
+    /// The format it was read as; never [`Format::Auto`].
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The encoding, if it is not UTF-8 and neither a byte-order mark nor an option named it.
+    pub fn guessed_encoding(&self) -> Option<&'static str> {
+        self.guessed_encoding
+    }
+
+    /// What the user should hear about, each kind at most once.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// Something odd in a file that was read all the same. Its message does not name the file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// This many bytes of a UTF-8 file belong to no character, and were kept.
+    StrayBytes(u64),
+    /// Some bytes mean nothing in this encoding, and became U+FFFD.
+    Undecodable(&'static str),
+    /// A few early bytes were read as windows-1252 before the file turned out to be in this encoding.
+    MixedEncodings(&'static str),
+    /// Rows lack the text field, and gave no record.
+    MissingText {
+        /// How many.
+        rows: u64,
+        /// The line of the first.
+        first_line: u64,
+    },
+    /// Rows have more fields than the header, so their columns may be shifted.
+    ExtraFields {
+        /// How many.
+        rows: u64,
+        /// The line of the first.
+        first_line: u64,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::StrayBytes(count) => {
+                write!(f, "bytes that are not UTF-8 were kept as they are ({count}); --encoding names another encoding")
+            }
+            Self::Undecodable(name) => {
+                write!(f, "bytes that are not valid {name} became U+FFFD; --encoding names another encoding")
+            }
+            Self::MixedEncodings(name) => {
+                write!(f, "a few bytes were read as windows-1252 and the rest as {name}; --encoding sets one for all")
+            }
+            Self::MissingText { rows, first_line } => {
+                write!(f, "rows without the text field were left out ({rows}, the first on line {first_line})")
+            }
+            Self::ExtraFields { rows, first_line } => write!(
+                f,
+                "rows have more fields than the header ({rows}, the first on line {first_line}); check their quotes"
+            ),
+        }
+    }
+}
+
+/// Why something in a directory was left out. Its message does not name the file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SkipReason {
+    /// It is not text; this says what it seems to be, such as "a zip archive".
+    Binary(&'static str),
+    /// The operating system refused, for this reason.
+    Unreadable(String),
+    /// It is no table, or lacks a field that was asked for.
+    NoSuchField(String),
+    /// It is a socket, a device or a named pipe.
+    Special,
+    /// It is a symbolic link. Only those named as arguments are followed.
+    SymbolicLink,
+    /// It is a gramstore store.
+    Store,
+    /// It is an ignore file with a rule that makes no sense; its other rules apply.
+    IgnoreRule(String),
+}
+
+impl fmt::Display for SkipReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Binary("binary") => f.write_str("binary"),
+            Self::Binary(kind) => write!(f, "binary ({kind})"),
+            Self::Unreadable(cause) => write!(f, "unreadable ({})", one_line(cause)),
+            Self::NoSuchField(problem) => f.write_str(problem),
+            Self::Special => f.write_str("not a regular file"),
+            Self::SymbolicLink => f.write_str("a symbolic link"),
+            Self::Store => f.write_str("a gramstore store"),
+            Self::IgnoreRule(problem) => write!(f, "a faulty ignore rule ({})", one_line(problem)),
+        }
+    }
+}
+
+/// Something that [`list`](crate::list) left out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skipped {
+    pub(crate) path: PathBuf,
+    pub(crate) reason: SkipReason,
+}
+
+impl Skipped {
+    /// Its path, starting with the argument as typed.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Why it was left out.
+    pub fn reason(&self) -> &SkipReason {
+        &self.reason
+    }
+}

@@ -1,0 +1,14 @@
+//! Parsers that are fed text in pieces, and give the same records however it is divided.
+
+mod fasta;
+mod fastq;
+mod lines;
+mod parser;
+mod sequence;
+mod splitter;
+
+pub(crate) use fasta::Fasta;
+pub(crate) use fastq::Fastq;
+pub(crate) use lines::{Lines, WholeFile};
+pub(crate) use parser::Parser;
+pub(crate) use sequence::is_residue;

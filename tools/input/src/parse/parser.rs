@@ -1,0 +1,14 @@
+use crate::outcome::Warning;
+use crate::record::{Step, Target};
+
+/// Turns the text of one file into records.
+pub(crate) trait Parser: Send {
+    fn feed(&mut self, text: &[u8], target: &mut dyn Target) -> Step;
+
+    /// Marks the end of the file.
+    fn finish(&mut self, target: &mut dyn Target) -> Step;
+
+    fn warning(&self) -> Option<Warning> {
+        None
+    }
+}

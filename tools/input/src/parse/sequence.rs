@@ -1,0 +1,93 @@
+//! The header and sequence of a FASTA or FASTQ record.
+
+use super::splitter::Piece;
+use crate::record::{MAX_NAME, Step, Target, malformed};
+
+/// Wrapped lines are joined into parts of about this size, which sinks take faster.
+const PART: usize = 32 << 10;
+
+/// Whether `byte` is a letter, a stop, a gap or an unknown residue.
+pub(crate) fn is_residue(byte: u8) -> bool {
+    byte.is_ascii_alphabetic() || matches!(byte, b'*' | b'-' | b'.' | b'?' | b'~')
+}
+
+#[derive(Default)]
+pub(super) struct SequenceRecord {
+    /// The line of the header; 0 before the first.
+    pub line: u64,
+    pub length: u64,
+    name: Vec<u8>,
+    name_is_complete: bool,
+    description: Vec<u8>,
+    unsent: Vec<u8>,
+}
+
+impl SequenceRecord {
+    pub fn begin(&mut self, line: u64) {
+        (self.line, self.length, self.name_is_complete) = (line, 0, false);
+        self.name.clear();
+        self.description.clear();
+    }
+
+    /// Takes more of the header, after its `>` or `@`.
+    pub fn add_header(&mut self, mut text: &[u8]) -> Step {
+        if !self.name_is_complete {
+            if self.name.is_empty() {
+                text = text.trim_ascii_start();
+            }
+            let (name, rest) = text.split_at(memchr::memchr3(b' ', b'\t', 0x0c, text).unwrap_or(text.len()));
+            if self.name.len() + name.len() > MAX_NAME {
+                return malformed(self.line, "the name is longer than 65,535 bytes; shorten it");
+            }
+            self.name.extend_from_slice(name);
+            self.name_is_complete = !rest.is_empty();
+            text = rest;
+        }
+        if self.description.is_empty() {
+            text = text.trim_ascii_start();
+        }
+        if self.description.len() + text.len() > MAX_NAME {
+            return malformed(self.line, "the description is longer than 65,535 bytes; shorten it");
+        }
+        self.description.extend_from_slice(text);
+        Ok(())
+    }
+
+    /// Takes more of the sequence, less its white space.
+    pub fn add_sequence(&mut self, piece: Piece<'_>, target: &mut dyn Target) -> Step {
+        let before = self.unsent.len();
+        // Unlike `all`, a fold has no early exit and so compiles to vector instructions.
+        if piece.text.iter().fold(true, |letters, byte| letters & byte.is_ascii_alphabetic()) {
+            self.unsent.extend_from_slice(piece.text);
+        } else {
+            for &byte in piece.text.iter().filter(|byte| !byte.is_ascii_whitespace()) {
+                if !is_residue(byte) {
+                    return malformed(piece.line, describe_intruder(byte));
+                }
+                self.unsent.push(byte);
+            }
+        }
+        self.length += (self.unsent.len() - before) as u64;
+        if self.unsent.len() >= PART { self.send(target) } else { Ok(()) }
+    }
+
+    pub fn end(&mut self, target: &mut dyn Target) -> Step {
+        self.send(target)?;
+        target.end_named(self.line, &self.name, self.description.trim_ascii_end())
+    }
+
+    fn send(&mut self, target: &mut dyn Target) -> Step {
+        target.text(self.line, &self.unsent)?;
+        self.unsent.clear();
+        Ok(())
+    }
+}
+
+fn describe_intruder(byte: u8) -> String {
+    let shown = char::from(byte);
+    match byte {
+        b'>' | b'@' => format!("'{shown}' inside a sequence; a line may be missing, or the line end before a header"),
+        b'!'..=b'~' => format!("'{shown}' cannot be part of a sequence; remove it, or use --input-format text"),
+        _ => format!("the byte 0x{byte:02X} cannot be part of a sequence; remove it, or use --input-format text"),
+    }
+}

@@ -1,0 +1,82 @@
+//! Joins a file's stream of text to the parser for its format.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::detect;
+use crate::error::{Error, Result};
+use crate::format::{Format, Records};
+use crate::options::InputOptions;
+use crate::outcome::Report;
+use crate::parse::{Fasta, Fastq, Lines, Parser, WholeFile};
+use crate::record::{Fault, Target};
+use crate::stream::{Decoding, Opened, TextStream};
+
+pub(crate) struct Reader<R> {
+    path: PathBuf,
+    stream: TextStream<R>,
+    parser: Box<dyn Parser>,
+    format: Format,
+    /// The stream's block is the one that the format was judged by, and is yet to be parsed.
+    at_head: bool,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads far enough to know how to read the rest.
+    pub fn open(source: R, path: &Path, options: &InputOptions) -> Result<Self> {
+        options.check()?;
+        let decoding = if options.raw_bytes { Decoding::None } else { Decoding::Text(options.charset) };
+        let stream = match TextStream::open(source, decoding).map_err(|cause| stream_error(path, cause))? {
+            Opened::Text(stream) => *stream,
+            Opened::Binary(binary) => {
+                return Err(Error::Binary { path: path.to_owned(), kind: binary.kind, advice: binary.advice });
+            }
+        };
+        let (format, parser) = choose_parser(path, stream.block(), options)?;
+        Ok(Self { path: path.to_owned(), stream, parser, format, at_head: true })
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Parses one block, and says whether to call again.
+    pub fn advance(&mut self, target: &mut dyn Target) -> Result<bool> {
+        let more = std::mem::take(&mut self.at_head)
+            || self.stream.advance().map_err(|cause| stream_error(&self.path, cause))?;
+        let step = if more { self.parser.feed(self.stream.block(), target) } else { self.parser.finish(target) };
+        match step {
+            Ok(()) => Ok(more),
+            Err(Fault::Sink(error)) => Err(Error::Sink(error)),
+            Err(Fault::Malformed { line, problem }) => Err(Error::Malformed { path: self.path.clone(), line, problem }),
+        }
+    }
+
+    pub fn report(&self) -> Report {
+        let mut warnings = self.stream.warnings();
+        warnings.extend(self.parser.warning());
+        Report { format: self.format, guessed_encoding: self.stream.guess(), warnings }
+    }
+}
+
+fn choose_parser(path: &Path, head: &[u8], options: &InputOptions) -> Result<(Format, Box<dyn Parser>)> {
+    if options.text_field.is_some() {
+        return Err(Error::Options("tables are not supported yet".to_owned()));
+    }
+    let format = if options.format == Format::Auto { detect::sequence_or_text(path, head) } else { options.format };
+    let parser: Box<dyn Parser> = match (format, options.records) {
+        (Format::Fasta, _) => Box::<Fasta>::default(),
+        (Format::Fastq, _) => Box::<Fastq>::default(),
+        (_, Records::Line) => Box::<Lines>::default(),
+        (_, Records::File) => Box::new(WholeFile),
+    };
+    Ok((format, parser))
+}
+
+fn stream_error(path: &Path, cause: io::Error) -> Error {
+    if cause.kind() == io::ErrorKind::InvalidData && cause.raw_os_error().is_none() {
+        Error::Compression { path: path.to_owned(), problem: cause.to_string() }
+    } else {
+        Error::io(path)(cause)
+    }
+}

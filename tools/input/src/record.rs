@@ -1,0 +1,42 @@
+//! What passes between a parser and whatever takes its records.
+
+use crate::error::SinkError;
+
+/// The most bytes in a name, and in a description.
+pub(crate) const MAX_NAME: usize = 65_535;
+
+/// What a record is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Name<'a> {
+    /// `PATH:LINE`, with the line on which the record starts, from 1.
+    Line(u64),
+    /// `PATH`.
+    Path,
+    /// The name that the file gives it: 1 to 65,535 bytes.
+    Given(&'a [u8]),
+}
+
+/// An error before the file's path is put to it.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    Malformed { line: u64, problem: String },
+    Sink(SinkError),
+}
+
+pub(crate) type Step = Result<(), Fault>;
+
+pub(crate) fn malformed<T>(line: u64, problem: impl Into<String>) -> Result<T, Fault> {
+    Err(Fault::Malformed { line, problem: problem.into() })
+}
+
+/// Takes records from a parser. `line` is where the record starts.
+pub(crate) trait Target {
+    fn text(&mut self, line: u64, part: &[u8]) -> Step;
+
+    fn end(&mut self, line: u64, name: Name<'_>, description: &[u8]) -> Step;
+
+    /// Ends a record under the name that its file gives it or, if that is empty, under its line.
+    fn end_named(&mut self, line: u64, name: &[u8], description: &[u8]) -> Step {
+        self.end(line, if name.is_empty() { Name::Line(line) } else { Name::Given(name) }, description)
+    }
+}

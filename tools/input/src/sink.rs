@@ -1,0 +1,79 @@
+use std::cell::RefCell;
+use std::io::{self, Read};
+
+use crate::error::{Error, Result, SinkError};
+use crate::file::InputFile;
+use crate::format::Format;
+use crate::options::InputOptions;
+use crate::outcome::{Outcome, SkipReason};
+use crate::reader::Reader;
+use crate::record::{Fault, Name, Step, Target};
+
+/// Takes the records of a file as they are read. After an error a record may be left open.
+pub trait Sink {
+    /// Announces a file that is not skipped, before its first record. The format is never [`Format::Auto`].
+    fn start(&mut self, format: Format) -> std::result::Result<(), SinkError>;
+
+    /// Adds to the open record. Parts are never empty, and may split anywhere, even inside a character.
+    fn text(&mut self, part: &[u8]) -> std::result::Result<(), SinkError>;
+
+    /// Closes the record, which may be empty.
+    fn end(&mut self, name: Name<'_>, description: &[u8]) -> std::result::Result<(), SinkError>;
+
+    /// Sees each byte of the file once, in order, still compressed. This runs ahead of the records and begins before
+    /// [`start`](Self::start). Of a skipped file it sees the first part only.
+    fn raw(&mut self, _bytes: &[u8]) {}
+}
+
+/// Hands the records of `file` to `sink`.
+///
+/// A file that is binary, unreadable or without the wanted fields is skipped if it was found in a directory, and is
+/// an error if it was an argument. A cut or malformed file is always an error.
+pub fn read(file: &InputFile, options: &InputOptions, sink: &mut impl Sink) -> Result<Outcome> {
+    read_shared(file, options, &RefCell::new(sink))
+}
+
+/// The byte source and the parser take turns at the sink.
+type Shared<'a> = RefCell<&'a mut dyn Sink>;
+
+fn read_shared(file: &InputFile, options: &InputOptions, sink: &Shared<'_>) -> Result<Outcome> {
+    let opened = file.open().and_then(|source| Reader::open(Tap { source, sink }, file.path(), options));
+    let mut reader = match opened {
+        Ok(reader) => reader,
+        Err(error) if file.is_explicit() => return Err(error),
+        Err(Error::Io { cause, .. }) => return Ok(Outcome::Skipped(SkipReason::Unreadable(cause.to_string()))),
+        Err(Error::Binary { kind, .. }) => return Ok(Outcome::Skipped(SkipReason::Binary(kind))),
+        Err(Error::NoSuchField { problem, .. }) => return Ok(Outcome::Skipped(SkipReason::NoSuchField(problem))),
+        Err(error) => return Err(error),
+    };
+    sink.borrow_mut().start(reader.format()).map_err(Error::Sink)?;
+    while reader.advance(&mut Forward(sink))? {}
+    Ok(Outcome::Read(reader.report()))
+}
+
+struct Tap<'a, 'b> {
+    source: Box<dyn Read + Send>,
+    sink: &'a Shared<'b>,
+}
+
+impl Read for Tap<'_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        if count > 0 {
+            self.sink.borrow_mut().raw(&buffer[..count]);
+        }
+        Ok(count)
+    }
+}
+
+struct Forward<'a, 'b>(&'a Shared<'b>);
+
+impl Target for Forward<'_, '_> {
+    fn text(&mut self, _: u64, part: &[u8]) -> Step {
+        if part.is_empty() { Ok(()) } else { self.0.borrow_mut().text(part).map_err(Fault::Sink) }
+    }
+
+    fn end(&mut self, _: u64, name: Name<'_>, description: &[u8]) -> Step {
+        self.0.borrow_mut().end(name, description).map_err(Fault::Sink)
+    }
+}
