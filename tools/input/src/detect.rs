@@ -13,10 +13,24 @@ const PROSE: [&str; 8] = ["md", "markdown", "mdx", "rst", "eml", "mbox", "diff",
 const LINES_JUDGED: usize = 200;
 
 /// The extension in lower case, looking past that of a compressor.
-pub(crate) fn extension(path: &Path) -> String {
+fn extension(path: &Path) -> String {
     let last = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let outer = last(path);
     if COMPRESSED.contains(&outer.as_str()) { last(Path::new(path.file_stem().unwrap_or_default())) } else { outer }
+}
+
+/// The format of a file that should have fields, if its start or its extension tells.
+pub(crate) fn with_fields(path: &Path, head: &[u8]) -> Option<Format> {
+    let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let opens_object =
+        matches!((marks.next(), marks.next()), (Some(b'{'), Some(b'"' | b'}')) | (Some(b'['), Some(b'{')));
+    match extension(path).as_str() {
+        _ if opens_object => Some(Format::JsonLines),
+        "jsonl" | "ndjson" | "json" => Some(Format::JsonLines),
+        "csv" => Some(Format::Csv),
+        "tsv" | "tab" => Some(Format::Tsv),
+        _ => None,
+    }
 }
 
 /// Chooses among FASTA, FASTQ and plain text.

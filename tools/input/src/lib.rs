@@ -40,8 +40,10 @@
 
 mod detect;
 mod error;
+mod fields;
 mod file;
 mod format;
+mod json;
 mod listing;
 mod options;
 mod outcome;
@@ -52,6 +54,10 @@ mod record;
 mod sample;
 mod sink;
 mod stream;
+mod table;
+
+#[cfg(test)]
+mod tests;
 
 pub use error::{Error, Result, SinkError};
 pub use file::InputFile;

@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 
 use crate::detect;
 use crate::error::{Error, Result};
+use crate::fields::Wanted;
 use crate::format::{Format, Records};
+use crate::json::JsonLines;
 use crate::options::InputOptions;
 use crate::outcome::Report;
 use crate::parse::{Fasta, Fastq, Lines, Parser, WholeFile};
 use crate::record::{Fault, Target};
 use crate::stream::{Decoding, Opened, TextStream};
+use crate::table::Table;
 
 pub(crate) struct Reader<R> {
     path: PathBuf,
@@ -54,14 +57,15 @@ impl<R: Read> Reader<R> {
 
     pub fn report(&self) -> Report {
         let mut warnings = self.stream.warnings();
-        warnings.extend(self.parser.warning());
+        warnings.extend(self.parser.warnings());
         Report { format: self.format, guessed_encoding: self.stream.guess(), warnings }
     }
 }
 
 fn choose_parser(path: &Path, head: &[u8], options: &InputOptions) -> Result<(Format, Box<dyn Parser>)> {
-    if options.text_field.is_some() {
-        return Err(Error::Options("tables are not supported yet".to_owned()));
+    if let Some(text) = &options.text_field {
+        return field_parser(path, head, Wanted { text, name: options.name_field.as_deref() }, options)
+            .map_err(|problem| Error::NoSuchField { path: path.to_owned(), problem });
     }
     let format = if options.format == Format::Auto { detect::sequence_or_text(path, head) } else { options.format };
     let parser: Box<dyn Parser> = match (format, options.records) {
@@ -71,6 +75,21 @@ fn choose_parser(path: &Path, head: &[u8], options: &InputOptions) -> Result<(Fo
         (_, Records::File) => Box::new(WholeFile),
     };
     Ok((format, parser))
+}
+
+fn field_parser(
+    path: &Path,
+    head: &[u8],
+    wanted: Wanted<'_>,
+    options: &InputOptions,
+) -> std::result::Result<(Format, Box<dyn Parser>), String> {
+    let declared = if options.format == Format::Auto { detect::with_fields(path, head) } else { Some(options.format) };
+    if declared == Some(Format::JsonLines) {
+        return Ok((Format::JsonLines, Box::new(JsonLines::new(head, wanted)?)));
+    }
+    let delimiter = options.delimiter.or((options.format == Format::Tsv).then_some(b'\t'));
+    let table = Table::new(head, wanted, delimiter, declared.is_some() || delimiter.is_some())?;
+    Ok((table.format().or(declared).unwrap_or(Format::Csv), Box::new(table)))
 }
 
 fn stream_error(path: &Path, cause: io::Error) -> Error {

@@ -29,6 +29,15 @@ pub(crate) fn malformed<T>(line: u64, problem: impl Into<String>) -> Result<T, F
     Err(Fault::Malformed { line, problem: problem.into() })
 }
 
+/// Adds `part` to the name of the record that starts on `line`.
+pub(crate) fn extend_name(name: &mut Vec<u8>, part: &[u8], line: u64) -> Step {
+    if name.len() + part.len() > MAX_NAME {
+        return malformed(line, "the name is longer than 65,535 bytes; shorten it");
+    }
+    name.extend_from_slice(part);
+    Ok(())
+}
+
 /// Takes records from a parser. `line` is where the record starts.
 pub(crate) trait Target {
     fn text(&mut self, line: u64, part: &[u8]) -> Step;

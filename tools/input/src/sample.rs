@@ -11,8 +11,8 @@ pub struct SequenceSample {
     bases: u64,
     /// IUPAC codes for two or three bases, all of which also name amino acids.
     ambiguous: u64,
-    /// N and X, which mask either kind of sequence.
-    masked: u64,
+    /// Long runs of N, and of X, say little about the letters between them.
+    has_n: bool,
     /// Letters that no nucleotide has.
     residues: u64,
 }
@@ -29,7 +29,8 @@ impl SequenceSample {
                 match byte.to_ascii_uppercase() {
                     b'A' | b'C' | b'G' | b'T' | b'U' => self.bases += 1,
                     b'R' | b'Y' | b'S' | b'W' | b'K' | b'M' | b'B' | b'D' | b'H' | b'V' => self.ambiguous += 1,
-                    b'N' | b'X' => self.masked += 1,
+                    b'N' => self.has_n = true,
+                    b'X' => {}
                     b'A'..=b'Z' => self.residues += 1,
                     _ => {}
                 }
@@ -41,7 +42,7 @@ impl SequenceSample {
     pub fn looks_like_dna(&self) -> bool {
         let letters = self.telling_letters();
         if letters == 0 {
-            return self.masked > 0;
+            return self.has_n;
         }
         // About a third of a protein's letters are E, F, I, L, P or Q, and a quarter are bases. A short peptide may
         // lack the former by chance, so it takes a clear majority of bases, which degenerate primers still have.

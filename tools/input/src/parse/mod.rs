@@ -12,3 +12,4 @@ pub(crate) use fastq::Fastq;
 pub(crate) use lines::{Lines, WholeFile};
 pub(crate) use parser::Parser;
 pub(crate) use sequence::is_residue;
+pub(crate) use splitter::{Piece, Splitter};

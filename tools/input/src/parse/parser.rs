@@ -8,7 +8,7 @@ pub(crate) trait Parser: Send {
     /// Marks the end of the file.
     fn finish(&mut self, target: &mut dyn Target) -> Step;
 
-    fn warning(&self) -> Option<Warning> {
-        None
+    fn warnings(&self) -> Vec<Warning> {
+        Vec::new()
     }
 }

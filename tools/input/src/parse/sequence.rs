@@ -1,7 +1,7 @@
 //! The header and sequence of a FASTA or FASTQ record.
 
 use super::splitter::Piece;
-use crate::record::{MAX_NAME, Step, Target, malformed};
+use crate::record::{MAX_NAME, Step, Target, extend_name, malformed};
 
 /// Wrapped lines are joined into parts of about this size, which sinks take faster.
 const PART: usize = 32 << 10;
@@ -36,10 +36,7 @@ impl SequenceRecord {
                 text = text.trim_ascii_start();
             }
             let (name, rest) = text.split_at(memchr::memchr3(b' ', b'\t', 0x0c, text).unwrap_or(text.len()));
-            if self.name.len() + name.len() > MAX_NAME {
-                return malformed(self.line, "the name is longer than 65,535 bytes; shorten it");
-            }
-            self.name.extend_from_slice(name);
+            extend_name(&mut self.name, name, self.line)?;
             self.name_is_complete = !rest.is_empty();
             text = rest;
         }

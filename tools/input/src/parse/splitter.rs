@@ -4,14 +4,14 @@ use crate::record::Step;
 
 /// A stretch of one line, without any line end.
 #[derive(Clone, Copy)]
-pub(super) struct Piece<'a> {
+pub(crate) struct Piece<'a> {
     pub text: &'a [u8],
     pub line: u64,
     pub ends_line: bool,
 }
 
 /// Cuts text at LF and CRLF and, if asked, at a lone CR.
-pub(super) struct Splitter {
+pub(crate) struct Splitter {
     lone_cr_ends_line: bool,
     line: u64,
     line_is_open: bool,

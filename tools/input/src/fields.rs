@@ -1,0 +1,75 @@
+//! What tables and JSON Lines share: finding fields by name, and counting odd rows.
+
+use crate::error::one_line;
+use crate::outcome::Warning;
+
+const FIELDS_LISTED: usize = 40;
+const CHARACTERS_LISTED: usize = 40;
+
+/// The fields that the options name.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    pub text: &'a str,
+    pub name: Option<&'a str>,
+}
+
+/// A field's name without what varies with the typist: letter case, padding, and `_` or `-` for a space.
+pub(crate) fn loose(name: &[u8]) -> String {
+    let name = String::from_utf8_lossy(name).to_lowercase();
+    let is_gap = |character: char| character.is_whitespace() || matches!(character, '_' | '-');
+    let words: Vec<&str> = name.trim_start_matches('#').split(is_gap).filter(|word| !word.is_empty()).collect();
+    words.join(" ")
+}
+
+/// The places of the fields spelt as `wanted` is or, failing that, loosely so.
+pub(crate) fn places(wanted: &str, fields: &[Vec<u8>]) -> Vec<usize> {
+    let matching = |test: &dyn Fn(&[u8]) -> bool| (0..fields.len()).filter(|&place| test(&fields[place])).collect();
+    let exact: Vec<usize> = matching(&|field| field == wanted.as_bytes());
+    let wanted = loose(wanted.as_bytes());
+    if exact.is_empty() && !wanted.is_empty() { matching(&|field| loose(field) == wanted) } else { exact }
+}
+
+/// The place of the one field that `wanted` names, or a message that lists the fields.
+pub(crate) fn place(wanted: &str, fields: &[Vec<u8>]) -> Result<usize, String> {
+    match places(wanted, fields)[..] {
+        [place] => Ok(place),
+        [] => Err(format!("there is no field {wanted:?}; use one of {}", listed(fields))),
+        _ => Err(format!("several fields are called {wanted:?}; rename all but one of them")),
+    }
+}
+
+fn listed(fields: &[Vec<u8>]) -> String {
+    let show = |field: &Vec<u8>| {
+        let start: String = String::from_utf8_lossy(field).trim().chars().take(CHARACTERS_LISTED).collect();
+        format!("\"{}\"", one_line(&start))
+    };
+    let shown: Vec<String> = fields.iter().take(FIELDS_LISTED).map(show).collect();
+    match fields.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Counts the rows that share an oddity.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OddRows {
+    rows: u64,
+    first_line: u64,
+}
+
+impl OddRows {
+    pub fn add(&mut self, line: u64) {
+        if self.rows == 0 {
+            self.first_line = line;
+        }
+        self.rows += 1;
+    }
+
+    pub fn as_missing_text(self) -> Option<Warning> {
+        (self.rows > 0).then_some(Warning::MissingText { rows: self.rows, first_line: self.first_line })
+    }
+
+    pub fn as_extra_fields(self) -> Option<Warning> {
+        (self.rows > 0).then_some(Warning::ExtraFields { rows: self.rows, first_line: self.first_line })
+    }
+}

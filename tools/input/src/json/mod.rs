@@ -1,0 +1,7 @@
+//! JSON Lines. The usual JSON crates hold a whole string in memory, and one here may be gigabytes long.
+
+mod objects;
+mod scanner;
+mod string;
+
+pub(crate) use objects::JsonLines;

@@ -1,0 +1,145 @@
+use super::scanner::{Event, Scanner};
+use crate::fields::{OddRows, Wanted, loose, place};
+use crate::outcome::Warning;
+use crate::parse::Parser;
+use crate::record::{Step, Target, extend_name, malformed};
+
+/// Bounds the search for fields in objects whose keys are all different.
+const KEYS_SURVEYED: usize = 2000;
+
+/// A record an object.
+pub(crate) struct JsonLines {
+    scanner: Scanner,
+    objects: Objects,
+}
+
+struct Objects {
+    text_key: Key,
+    name_key: Option<Key>,
+    in_text: bool,
+    in_name: bool,
+    has_text: bool,
+    name: Vec<u8>,
+    without_text: OddRows,
+    count: u64,
+}
+
+struct Key {
+    spelling: String,
+    /// Set if the first block did not show how the file spells the key.
+    loose: Option<String>,
+    was_seen: bool,
+}
+
+impl Key {
+    /// `keys` is empty if the first block held no whole object.
+    fn new(wanted: &str, keys: &[Vec<u8>]) -> Result<Self, String> {
+        if keys.is_empty() {
+            return Ok(Self { spelling: wanted.to_owned(), loose: Some(loose(wanted.as_bytes())), was_seen: false });
+        }
+        let spelling = String::from_utf8_lossy(&keys[place(wanted, keys)?]).into_owned();
+        Ok(Self { spelling, loose: None, was_seen: false })
+    }
+
+    fn recognises(&mut self, key: &[u8]) -> bool {
+        let matches = key == self.spelling.as_bytes() || self.loose.as_ref().is_some_and(|own| *own == loose(key));
+        self.was_seen |= matches;
+        matches
+    }
+}
+
+impl JsonLines {
+    /// Fails with a message if `head` has whole objects and none of them has a wanted field.
+    pub fn new(head: &[u8], wanted: Wanted<'_>) -> Result<Self, String> {
+        if !matches!(head.trim_ascii_start(), [] | [b'{' | b'[', ..]) {
+            return Err(format!("this does not start with a JSON object, so it has no field {:?}", wanted.text));
+        }
+        let keys = survey(head);
+        let objects = Objects {
+            text_key: Key::new(wanted.text, &keys)?,
+            name_key: wanted.name.map(|name| Key::new(name, &keys)).transpose()?,
+            in_text: false,
+            in_name: false,
+            has_text: false,
+            name: Vec::new(),
+            without_text: OddRows::default(),
+            count: 0,
+        };
+        Ok(Self { scanner: Scanner::default(), objects })
+    }
+}
+
+/// The distinct keys in `head`, if it holds a whole object.
+fn survey(head: &[u8]) -> Vec<Vec<u8>> {
+    let (mut keys, mut has_whole_object) = (Vec::<Vec<u8>>::new(), false);
+    // A fault is met again, and reported, when the block is parsed.
+    let _ = Scanner::default().feed(head, &mut |_, event| {
+        match event {
+            Event::Key(key) if keys.len() < KEYS_SURVEYED && !keys.iter().any(|known| known == key) => {
+                keys.push(key.to_vec());
+            }
+            Event::EndOfObject => has_whole_object = true,
+            _ => {}
+        }
+        Ok(())
+    });
+    if has_whole_object { keys } else { Vec::new() }
+}
+
+impl Parser for JsonLines {
+    fn feed(&mut self, text: &[u8], target: &mut dyn Target) -> Step {
+        self.scanner.feed(text, &mut |line, event| self.objects.take(line, event, target))
+    }
+
+    fn finish(&mut self, _: &mut dyn Target) -> Step {
+        self.scanner.finish()?;
+        let Objects { text_key, name_key, count, .. } = &self.objects;
+        match name_key.iter().chain([text_key]).find(|key| !key.was_seen && *count > 0) {
+            Some(key) => malformed(1, format!("no object has a field {:?}; check its spelling", key.spelling)),
+            None => Ok(()),
+        }
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.objects.without_text.as_missing_text().into_iter().collect()
+    }
+}
+
+impl Objects {
+    fn take(&mut self, line: u64, event: Event<'_>, target: &mut dyn Target) -> Step {
+        match event {
+            Event::Key(key) => {
+                self.in_text = self.text_key.recognises(key);
+                self.in_name = self.name_key.as_mut().is_some_and(|name_key| name_key.recognises(key));
+                if (self.in_text && self.has_text) || (self.in_name && !self.name.is_empty()) {
+                    let key = String::from_utf8_lossy(key);
+                    return malformed(line, format!("the object has the field {key:?} twice; remove one"));
+                }
+            }
+            Event::Value(part) => {
+                if self.in_name {
+                    extend_name(&mut self.name, part, line)?;
+                }
+                if self.in_text {
+                    self.has_text = true;
+                    target.text(line, part)?;
+                }
+            }
+            Event::Nested if self.in_text || self.in_name => {
+                let flag = if self.in_text { "--text-field" } else { "--name-field" };
+                return malformed(line, format!("{flag} names an array or an object; choose a field with a string"));
+            }
+            Event::Nested => {}
+            Event::EndOfObject => {
+                if std::mem::take(&mut self.has_text) {
+                    target.end_named(line, self.name.trim_ascii(), &[])?;
+                } else {
+                    self.without_text.add(line);
+                }
+                self.name.clear();
+                self.count += 1;
+            }
+        }
+        Ok(())
+    }
+}

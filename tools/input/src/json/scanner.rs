@@ -1,0 +1,183 @@
+//! Checks a sequence of JSON objects, or an array of them, and reports the members of each.
+
+use super::string::Unescaper;
+use crate::record::{Fault, Step, malformed};
+
+const MAX_DEPTH: usize = 10_000;
+/// Of a key, no more than this is kept; a number may be no longer.
+const MAX_TOKEN: usize = 4096;
+
+/// Concerns the outermost objects only.
+pub(super) enum Event<'a> {
+    Key(&'a [u8]),
+    /// More of a string, or all of a number, `true` or `false`. Every such value gives at least one.
+    Value(&'a [u8]),
+    /// The value is an array or an object.
+    Nested,
+    EndOfObject,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Expect {
+    #[default]
+    Object,
+    KeyOrClose,
+    Colon,
+    Value,
+    ValueOrClose,
+    CommaOrClose,
+    MoreKey,
+    MoreString,
+    MoreWord,
+}
+
+#[derive(Default)]
+pub(super) struct Scanner {
+    expect: Expect,
+    /// The closing bracket of each open container, from the outermost object inwards.
+    open: Vec<u8>,
+    in_outer_array: bool,
+    token: Vec<u8>,
+    string: Unescaper,
+    lines_ended: u64,
+    after_cr: bool,
+    object_line: u64,
+}
+
+impl Scanner {
+    /// `emit` is also given the line on which the object starts.
+    pub fn feed(&mut self, mut text: &[u8], emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+        while let [byte, rest @ ..] = text {
+            if matches!(self.expect, Expect::MoreKey | Expect::MoreString) {
+                text = self.take_string(text, emit)?;
+                continue;
+            }
+            let is_word = byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
+            if self.expect == Expect::MoreWord && !is_word {
+                self.end_word(emit)?;
+            }
+            self.take_byte(*byte, is_word, emit)?;
+            self.after_cr = *byte == b'\r';
+            text = rest;
+        }
+        Ok(())
+    }
+
+    pub fn finish(&self) -> Step {
+        if self.open.is_empty() && !self.in_outer_array {
+            return Ok(());
+        }
+        malformed(self.object_line.max(1), "the file ends before this JSON is closed; it may be cut short")
+    }
+
+    fn take_byte(&mut self, byte: u8, is_word: bool, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+        use Expect::*;
+        self.expect = match (self.expect, byte) {
+            (_, b' ' | b'\t' | b'\r' | b'\n') => {
+                self.lines_ended += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_cr));
+                self.expect
+            }
+            (Object, b'[' | b']') if self.in_outer_array == (byte == b']') => {
+                self.in_outer_array = byte == b'[';
+                Object
+            }
+            (Object, b',') => Object,
+            (Object, b'{') => {
+                self.object_line = self.line();
+                self.open.push(b'}');
+                KeyOrClose
+            }
+            (KeyOrClose, b'"') => {
+                self.token.clear();
+                MoreKey
+            }
+            (Colon, b':') => Value,
+            (Value | ValueOrClose, b'"') => MoreString,
+            (Value | ValueOrClose, b'{' | b'[') if self.open.len() < MAX_DEPTH => {
+                self.report(Event::Nested, emit)?;
+                self.open.push(if byte == b'{' { b'}' } else { b']' });
+                if byte == b'{' { KeyOrClose } else { ValueOrClose }
+            }
+            (Value | ValueOrClose, b'{' | b'[') => {
+                return malformed(self.line(), "the JSON is nested more than 10,000 deep; flatten it");
+            }
+            (Value | ValueOrClose, _) if is_word => {
+                self.token.clear();
+                self.token.push(byte);
+                MoreWord
+            }
+            (MoreWord, _) if self.token.len() < MAX_TOKEN => {
+                self.token.push(byte);
+                MoreWord
+            }
+            (CommaOrClose, b',') if self.open.last() == Some(&b'}') => KeyOrClose,
+            (CommaOrClose, b',') => ValueOrClose,
+            (KeyOrClose | ValueOrClose | CommaOrClose, _) if self.open.last() == Some(&byte) => {
+                self.report(Event::EndOfObject, emit)?;
+                self.open.pop();
+                if self.open.is_empty() { Object } else { CommaOrClose }
+            }
+            _ => return self.unexpected(&[byte]),
+        };
+        Ok(())
+    }
+
+    fn take_string<'a>(
+        &mut self,
+        text: &'a [u8],
+        emit: &mut impl FnMut(u64, Event<'_>) -> Step,
+    ) -> Result<&'a [u8], Fault> {
+        let (line, is_key) = (self.line(), self.expect == Expect::MoreKey);
+        let used = self.string.feed(text, line, |part| {
+            if is_key {
+                self.token.extend_from_slice(&part[..part.len().min(MAX_TOKEN - self.token.len())]);
+            } else if self.open.len() == 1 {
+                emit(self.object_line, Event::Value(part))?;
+            }
+            Ok(())
+        })?;
+        let Some(used) = used else { return Ok(&[]) };
+        if is_key {
+            self.report(Event::Key(&self.token), emit)?;
+        }
+        self.expect = if is_key { Expect::Colon } else { Expect::CommaOrClose };
+        Ok(&text[used..])
+    }
+
+    fn end_word(&mut self, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+        let word = std::str::from_utf8(&self.token).unwrap_or_default();
+        match word {
+            // Python writes a missing value as NaN.
+            "null" | "NaN" => {}
+            _ if matches!(word, "true" | "false") || word.parse::<f64>().is_ok() => {
+                self.report(Event::Value(&self.token), emit)?;
+            }
+            _ => return self.unexpected(&self.token),
+        }
+        self.expect = Expect::CommaOrClose;
+        Ok(())
+    }
+
+    fn report(&self, event: Event<'_>, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+        if self.open.len() == 1 { emit(self.object_line, event) } else { Ok(()) }
+    }
+
+    fn line(&self) -> u64 {
+        self.lines_ended + 1
+    }
+
+    fn unexpected(&self, found: &[u8]) -> Step {
+        let wanted = match self.expect {
+            Expect::Object => "an object",
+            Expect::KeyOrClose | Expect::MoreKey => "a key in double quotes",
+            Expect::Colon => "a colon",
+            Expect::CommaOrClose => "a comma or a closing bracket",
+            _ => "a value",
+        };
+        let found = found[..found.len().min(20)].escape_ascii();
+        malformed(
+            self.line(),
+            format!("JSON needs {wanted} in place of '{found}'; correct this line or the one before"),
+        )
+    }
+}

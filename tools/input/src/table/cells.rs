@@ -1,0 +1,147 @@
+//! Cuts lines into cells.
+//!
+//! The usual CSV crates accept any input, so that one stray quote swallows the rows after it without a word. Here a
+//! quote that does not close properly is plain text if it stays within a line, and an error otherwise.
+
+use memchr::memchr;
+
+use crate::parse::Piece;
+use crate::record::{Fault, Step, malformed};
+
+/// How much of a cell is held back in case its quotes turn out to be plain text.
+const HELD: usize = 64 << 10;
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    /// Absent in a table of one column.
+    pub delimiter: Option<u8>,
+    pub has_quotes: bool,
+}
+
+pub(super) enum Event<'a> {
+    /// More of the open cell. A line break within it comes as LF.
+    Text(&'a [u8]),
+    NextCell,
+    EndOfRow,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// Nothing but spaces so far.
+    Start,
+    Plain,
+    Quoted,
+    /// After a quote that closes the cell, unless another follows.
+    AfterQuote,
+    /// After the closing quote and a space.
+    Closed,
+}
+
+pub(super) struct Cells {
+    dialect: Dialect,
+    state: State,
+    /// The cell as the file spells it, while that may yet be its text.
+    literal: Option<Vec<u8>>,
+    unquoted: Vec<u8>,
+    quote_line: u64,
+}
+
+impl Cells {
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, state: State::Start, literal: Some(Vec::new()), unquoted: Vec::new(), quote_line: 0 }
+    }
+
+    pub fn take(&mut self, piece: Piece<'_>, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+        let mut rest = piece.text;
+        while !rest.is_empty() {
+            rest = &rest[self.step(rest, piece.line, emit)?..];
+        }
+        if !piece.ends_line {
+            return Ok(());
+        }
+        if self.state == State::Quoted {
+            self.literal = None;
+            return self.add_quoted(b"\n", emit);
+        }
+        self.end_cell(emit)?;
+        emit(Event::EndOfRow)
+    }
+
+    /// Marks the end of the file, after the end of its last line.
+    pub fn finish(&self) -> Step {
+        if self.state != State::Quoted {
+            return Ok(());
+        }
+        malformed(self.quote_line, "a quote opens here and never closes; close it, or check that the file is whole")
+    }
+
+    /// Handles the start of `text`, and says how many bytes that took.
+    fn step(&mut self, text: &[u8], line: u64, emit: &mut impl FnMut(Event<'_>) -> Step) -> Result<usize, Fault> {
+        let before = |byte: Option<u8>| byte.and_then(|byte| memchr(byte, text)).unwrap_or(text.len());
+        match (self.state, text[0]) {
+            (State::Quoted, b'"') => self.state = State::AfterQuote,
+            (State::Quoted, _) => {
+                let run = &text[..before(Some(b'"'))];
+                self.add_literal(run);
+                return self.add_quoted(run, emit).map(|()| run.len());
+            }
+            (_, byte) if Some(byte) == self.dialect.delimiter => {
+                self.end_cell(emit)?;
+                return emit(Event::NextCell).map(|()| 1);
+            }
+            (State::Plain, _) => {
+                let run = &text[..before(self.dialect.delimiter)];
+                return emit(Event::Text(run)).map(|()| run.len());
+            }
+            (State::Start, b'"') if self.dialect.has_quotes => (self.state, self.quote_line) = (State::Quoted, line),
+            (State::Start, b' ') if self.literal.as_ref().is_some_and(|spaces| spaces.len() < HELD) => {}
+            (State::AfterQuote, b'"') => {
+                self.state = State::Quoted;
+                self.add_literal(b"\"");
+                return self.add_quoted(b"\"", emit).map(|()| 1);
+            }
+            (State::AfterQuote | State::Closed, b' ') => self.state = State::Closed,
+            _ => return self.turn_plain(line, emit).map(|()| 0),
+        }
+        self.add_literal(&text[..1]);
+        Ok(1)
+    }
+
+    fn add_literal(&mut self, text: &[u8]) {
+        match &mut self.literal {
+            Some(literal) if literal.len() + text.len() <= HELD => literal.extend_from_slice(text),
+            _ => self.literal = None,
+        }
+    }
+
+    fn add_quoted(&mut self, text: &[u8], emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+        self.unquoted.extend_from_slice(text);
+        if self.literal.is_none() {
+            emit(Event::Text(&self.unquoted))?;
+            self.unquoted.clear();
+        }
+        Ok(())
+    }
+
+    fn turn_plain(&mut self, line: u64, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+        let Some(literal) = &self.literal else {
+            let problem = format!("the quote that opens here closes inside a field on line {line}; write \" as \"\"");
+            return malformed(self.quote_line, problem);
+        };
+        self.state = State::Plain;
+        emit(Event::Text(literal))
+    }
+
+    fn end_cell(&mut self, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+        let literal = self.literal.get_or_insert_default();
+        match self.state {
+            State::Start => emit(Event::Text(literal))?,
+            State::Plain => {}
+            _ => emit(Event::Text(&self.unquoted))?,
+        }
+        literal.clear();
+        self.unquoted.clear();
+        self.state = State::Start;
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+use super::cells::{Cells, Dialect, Event};
+use super::header::{self, Layout};
+use crate::fields::{OddRows, Wanted};
+use crate::format::Format;
+use crate::outcome::Warning;
+use crate::parse::{Parser, Piece, Splitter};
+use crate::record::{Step, Target, extend_name};
+
+/// A record a row.
+pub(crate) struct Table {
+    splitter: Splitter,
+    cells: Cells,
+    rows: Rows,
+}
+
+struct Rows {
+    layout: Layout,
+    row: Row,
+    name: Vec<u8>,
+    without_text: OddRows,
+    too_wide: OddRows,
+}
+
+#[derive(Default)]
+struct Row {
+    /// 0 between rows.
+    line: u64,
+    column: usize,
+    is_filled: bool,
+    is_too_wide: bool,
+}
+
+impl Table {
+    /// Fails with a message if `head` has no header with the wanted fields. An empty file has no rows to lack them.
+    pub fn new(head: &[u8], wanted: Wanted<'_>, delimiter: Option<u8>, declared: bool) -> Result<Self, String> {
+        let layout = if head.is_empty() {
+            let dialect = Dialect { delimiter, has_quotes: true };
+            Layout { dialect, last_header_line: 0, width: 1, text_column: 0, name_column: None }
+        } else {
+            header::find(head, wanted, delimiter, declared)?
+        };
+        let (cells, none) = (Cells::new(layout.dialect), OddRows::default());
+        let rows = Rows { layout, row: Row::default(), name: Vec::new(), without_text: none, too_wide: none };
+        Ok(Self { splitter: Splitter::new(true), cells, rows })
+    }
+
+    /// The format that the delimiter shows, if there is one.
+    pub fn format(&self) -> Option<Format> {
+        self.rows.layout.dialect.delimiter.map(|delimiter| if delimiter == b'\t' { Format::Tsv } else { Format::Csv })
+    }
+}
+
+impl Parser for Table {
+    fn feed(&mut self, text: &[u8], target: &mut dyn Target) -> Step {
+        self.splitter.feed(text, |piece| self.rows.take(piece, &mut self.cells, target))
+    }
+
+    fn finish(&mut self, target: &mut dyn Target) -> Step {
+        self.splitter.finish(|piece| self.rows.take(piece, &mut self.cells, target))?;
+        self.cells.finish()
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.rows.without_text.as_missing_text().into_iter().chain(self.rows.too_wide.as_extra_fields()).collect()
+    }
+}
+
+impl Rows {
+    fn take(&mut self, piece: Piece<'_>, cells: &mut Cells, target: &mut dyn Target) -> Step {
+        if piece.line <= self.layout.last_header_line {
+            return Ok(());
+        }
+        if self.row.line == 0 {
+            self.row.line = piece.line;
+        }
+        cells.take(piece, &mut |event| match event {
+            Event::Text(text) => self.add(text, target),
+            Event::NextCell => {
+                self.row.column += 1;
+                Ok(())
+            }
+            Event::EndOfRow => self.end_row(target),
+        })
+    }
+
+    fn add(&mut self, text: &[u8], target: &mut dyn Target) -> Step {
+        let Self { layout, row, .. } = self;
+        let is_filled = !text.trim_ascii_start().is_empty();
+        row.is_filled |= is_filled;
+        row.is_too_wide |= is_filled && row.column >= layout.width;
+        if Some(row.column) == layout.name_column {
+            extend_name(&mut self.name, text, row.line)?;
+        }
+        if row.column == layout.text_column {
+            row.is_filled |= !text.is_empty();
+            target.text(row.line, text)?;
+        }
+        Ok(())
+    }
+
+    fn end_row(&mut self, target: &mut dyn Target) -> Step {
+        let row = std::mem::take(&mut self.row);
+        if row.is_too_wide {
+            self.too_wide.add(row.line);
+        }
+        if row.is_filled && row.column < self.layout.text_column {
+            self.without_text.add(row.line);
+        } else if row.is_filled {
+            target.end_named(row.line, self.name.trim_ascii(), &[])?;
+        }
+        self.name.clear();
+        Ok(())
+    }
+}

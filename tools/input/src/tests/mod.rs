@@ -1,0 +1,9 @@
+mod chunking;
+mod compression;
+mod directories;
+mod encodings;
+mod patterns;
+mod sequences;
+mod support;
+mod tables;
+mod text;
