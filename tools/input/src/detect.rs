@@ -66,19 +66,24 @@ fn is_fasta_body<'a>(header: &[u8], lines: impl Iterator<Item = &'a [u8]>) -> bo
     sequence > 2 * other
 }
 
+/// A short line could be a word, so it needs more in its favour than a long one.
 fn is_sequence_line(line: &[u8], named: bool) -> bool {
-    let mut groups = line.split(|&byte| byte == b' ');
-    let last_group = groups.next_back().unwrap_or_default();
-    let well_grouped = groups.all(|group| group.len() == 10);
-    if !well_grouped || !line.iter().all(|&byte| is_residue(byte) || byte == b' ') {
+    let has_no_words = line.rsplit(|&byte| byte == b' ').skip(1).all(|group| group.len() == 10);
+    if !has_no_words || !line.iter().all(|&byte| is_residue(byte) || byte == b' ') {
         return false;
     }
     let letters = || line.iter().filter(|byte| byte.is_ascii_alphabetic());
-    let long = line.len() >= 30 && letters().next().is_some();
-    let nucleotides = letters().next().is_some() && letters().all(|byte| b"ACGTUNacgtun".contains(byte));
-    let capitals = letters().all(u8::is_ascii_uppercase) && (named || letters().count() >= 8);
-    let small = letters().all(u8::is_ascii_lowercase) && named && letters().count() >= 8;
-    long || (nucleotides && (named || line.len() >= 4)) || ((capitals || small) && !last_group.ends_with(b"."))
+    let count = letters().count();
+    let shortest = if letters().all(|byte| b"ACGTUNacgtun".contains(byte)) {
+        if named { 0 } else { 4 }
+    } else if letters().all(u8::is_ascii_uppercase) {
+        if named { 0 } else { 8 }
+    } else if named && letters().all(u8::is_ascii_lowercase) {
+        8
+    } else {
+        30
+    };
+    count >= shortest
 }
 
 fn is_fastq_body<'a>(mut lines: impl Iterator<Item = &'a [u8]>) -> bool {

@@ -28,7 +28,7 @@ pub enum Error {
         problem: String,
     },
     /// A file that was named as an argument is not text.
-    #[error("{} is {kind}; {advice}use --alphabet bytes to read its bytes as they are", shown(path))]
+    #[error("{} is binary ({kind}); {advice}use --alphabet bytes to read its bytes as they are", shown(path))]
     Binary {
         /// The file.
         path: PathBuf,

@@ -110,7 +110,6 @@ pub enum SkipReason {
 impl fmt::Display for SkipReason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Binary("binary") => f.write_str("binary"),
             Self::Binary(kind) => write!(f, "binary ({kind})"),
             Self::Unreadable(cause) => write!(f, "unreadable ({})", one_line(cause)),
             Self::NoSuchField(problem) => f.write_str(problem),

@@ -53,8 +53,7 @@ impl SequenceRecord {
     /// Takes more of the sequence, less its white space.
     pub fn add_sequence(&mut self, piece: Piece<'_>, target: &mut dyn Target) -> Step {
         let before = self.unsent.len();
-        // Unlike `all`, a fold has no early exit and so compiles to vector instructions.
-        if piece.text.iter().fold(true, |letters, byte| letters & byte.is_ascii_alphabetic()) {
+        if is_all_letters(piece.text) {
             self.unsent.extend_from_slice(piece.text);
         } else {
             for &byte in piece.text.iter().filter(|byte| !byte.is_ascii_whitespace()) {
@@ -78,6 +77,17 @@ impl SequenceRecord {
         self.unsent.clear();
         Ok(())
     }
+}
+
+/// Whole groups with no early exit compile to vector instructions; the last group overlaps the one before it.
+fn is_all_letters(text: &[u8]) -> bool {
+    let Some(last) = text.last_chunk::<16>() else { return text.iter().all(u8::is_ascii_alphabetic) };
+    let place_in_alphabet = |byte: u8| (byte | 0x20).wrapping_sub(b'a');
+    let mut highest = last.map(place_in_alphabet);
+    for group in text.as_chunks::<16>().0 {
+        highest = std::array::from_fn(|lane| highest[lane].max(place_in_alphabet(group[lane])));
+    }
+    highest.into_iter().fold(0, u8::max) < 26
 }
 
 fn describe_intruder(byte: u8) -> String {

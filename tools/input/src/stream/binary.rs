@@ -33,7 +33,9 @@ pub(super) fn by_signature(head: &[u8]) -> Option<Binary> {
     Some(Binary { kind, advice })
 }
 
-/// Judges decoded text, in which a NUL no longer comes from UTF-16.
+/// Judges decoded text, in which a NUL no longer comes from UTF-16. Logs and database exports have a stray one.
 pub(super) fn by_content(head: &[u8]) -> Option<Binary> {
-    memchr::memchr(0, head).map(|_| Binary { kind: "binary", advice: "" })
+    memchr::memchr(0, head)?;
+    let controls = head.iter().filter(|byte| matches!(byte, 0..=6 | 0x0e..=0x19)).count();
+    (controls * 1000 > head.len()).then_some(Binary { kind: "data with NUL bytes", advice: "" })
 }

@@ -35,7 +35,11 @@ pub(super) fn from_start(head: &[u8]) -> Option<Charset> {
 }
 
 fn is_text(character: char) -> bool {
-    !character.is_control() || matches!(character, '\t' | '\n' | '\r' | '\x0b' | '\x0c' | '\x1a' | '\x1b')
+    match character {
+        '\t'..='\r' | '\x1a' | '\x1b' => true,
+        '\u{fffe}' | '\u{ffff}' => false,
+        _ => !character.is_control(),
+    }
 }
 
 fn is_utf32(sample: &[u8], big_endian: bool) -> bool {
@@ -47,33 +51,30 @@ fn is_utf32(sample: &[u8], big_endian: bool) -> bool {
         && values().any(|value| value < 0x80)
 }
 
-/// Chooses the byte order that gives text with more ASCII in it. Any script has some spaces or line ends.
+/// Chooses the byte order that gives text with more ASCII in it.
 fn utf16(sample: &[u8]) -> Option<Charset> {
-    let (units, rest) = sample.as_chunks::<2>();
-    let score = |unit_of: fn([u8; 2]) -> u16| {
-        // The end of the sample may cut a surrogate pair.
-        let cut = units.last().is_some_and(|&unit| (0xd800..0xdc00).contains(&unit_of(unit)));
-        let (mut ascii, mut spaces) = (0, 0);
-        for character in char::decode_utf16(units[..units.len() - usize::from(cut)].iter().copied().map(unit_of)) {
-            let character = character
-                .ok()
-                .filter(|&character| is_text(character) && character < '\u{fffe}' || character > '\u{ffff}')?;
-            ascii += usize::from(character.is_ascii());
-            spaces += usize::from(character.is_ascii_whitespace());
-        }
-        // Narrow text with an odd NUL also decodes, to ideographs made of two printable bytes each.
-        let narrow = units
-            .iter()
-            .filter(|unit| unit.iter().all(|&byte| byte != 0 && byte.is_ascii() && is_text(char::from(byte))))
-            .count();
-        let mostly_ascii = ascii * 2 > units.len() && units.len() >= 2;
-        let other_script = spaces > 0 && spaces * 500 >= units.len() && narrow * 3 < units.len() * 2;
-        (rest.is_empty() && (mostly_ascii || other_script)).then_some(ascii)
-    };
-    match (score(u16::from_le_bytes), score(u16::from_be_bytes)) {
+    let (units, []) = sample.as_chunks::<2>() else { return None };
+    match (ascii_in_utf16(units, u16::from_le_bytes), ascii_in_utf16(units, u16::from_be_bytes)) {
         (None, None) => None,
         (little, big) => Some(Charset::Standard(if little >= big { UTF_16LE } else { UTF_16BE })),
     }
+}
+
+/// The number of ASCII characters, if the units make plausible text. Any script has some spaces or line ends.
+fn ascii_in_utf16(units: &[[u8; 2]], value_of: fn([u8; 2]) -> u16) -> Option<usize> {
+    let ends_in_half_a_pair = (0xd800..0xdc00).contains(&value_of(*units.last()?));
+    let whole = &units[..units.len() - usize::from(ends_in_half_a_pair)];
+    let (mut ascii, mut spaces) = (0, 0);
+    for character in char::decode_utf16(whole.iter().copied().map(value_of)) {
+        let character = character.ok().filter(|&character| is_text(character))?;
+        ascii += usize::from(character.is_ascii());
+        spaces += usize::from(character.is_ascii_whitespace());
+    }
+    // Narrow text with an odd NUL decodes too, to ideographs made of two printable bytes each.
+    let narrow = units.iter().filter(|unit| unit.iter().all(|byte| matches!(byte, b' '..=b'~'))).count();
+    let mostly_ascii = ascii * 2 > units.len() && units.len() >= 2;
+    let other_script = spaces * 500 >= units.len() && narrow * 3 < units.len() * 2;
+    (mostly_ascii || other_script).then_some(ascii)
 }
 
 /// Judges text that has a non-ASCII byte and does not end inside a UTF-8 character.

@@ -16,6 +16,14 @@ pub(super) struct Dialect {
     /// Absent in a table of one column.
     pub delimiter: Option<u8>,
     pub has_quotes: bool,
+    /// Spaces after a delimiter belong to no cell.
+    pub is_padded: bool,
+}
+
+impl Dialect {
+    pub fn standard(delimiter: Option<u8>) -> Self {
+        Self { delimiter, has_quotes: true, is_padded: false }
+    }
 }
 
 pub(super) enum Event<'a> {
@@ -94,6 +102,7 @@ impl Cells {
                 return emit(Event::Text(run)).map(|()| run.len());
             }
             (State::Start, b'"') if self.dialect.has_quotes => (self.state, self.quote_line) = (State::Quoted, line),
+            (State::Start, b' ') if self.dialect.is_padded => return Ok(1),
             (State::Start, b' ') if self.literal.as_ref().is_some_and(|spaces| spaces.len() < HELD) => {}
             (State::AfterQuote, b'"') => {
                 self.state = State::Quoted;

@@ -51,14 +51,15 @@ pub(super) fn find(head: &[u8], wanted: Wanted<'_>, delimiter: Option<u8>, decla
     let delimiter = delimiter.or((header.cells.len() > 1).then_some(header.delimiter));
     // Spreadsheets quote the fields of a TSV file; most other programs write quotes as they come.
     let has_quotes = delimiter != Some(b'\t') || quotes_pair_up(head, last_header_line);
-    let dialect = Dialect { delimiter, has_quotes };
+    let is_padded = header.cells.len() > 1 && header.cells[1..].iter().all(|cell| cell.starts_with(b" "));
+    let dialect = Dialect { delimiter, has_quotes, is_padded };
     Ok(Layout { dialect, last_header_line, width: header.cells.len(), text_column, name_column })
 }
 
 impl Row {
     fn at(lines: &[Vec<u8>], first_line: usize, delimiter: u8) -> Self {
         let mut row = Self { cells: Vec::new(), filled: 0, delimiter, first_line, lines: 0 };
-        let mut cutter = Cells::new(Dialect { delimiter: Some(delimiter), has_quotes: true });
+        let mut cutter = Cells::new(Dialect::standard(Some(delimiter)));
         let (mut cell, mut ended) = (Vec::new(), false);
         for text in lines[first_line..].iter().take(HEADER_LINES) {
             row.lines += 1;
@@ -135,7 +136,7 @@ fn excel_delimiter(first_line: &[u8]) -> Option<u8> {
 }
 
 fn quotes_pair_up(head: &[u8], last_header_line: u64) -> bool {
-    let mut cutter = Cells::new(Dialect { delimiter: Some(b'\t'), has_quotes: true });
+    let mut cutter = Cells::new(Dialect::standard(Some(b'\t')));
     let mut take = |piece: Piece<'_>| match piece.line > last_header_line {
         true => cutter.take(piece, &mut |_| Ok(())),
         false => Ok(()),

@@ -34,7 +34,7 @@ impl Table {
     /// Fails with a message if `head` has no header with the wanted fields. An empty file has no rows to lack them.
     pub fn new(head: &[u8], wanted: Wanted<'_>, delimiter: Option<u8>, declared: bool) -> Result<Self, String> {
         let layout = if head.is_empty() {
-            let dialect = Dialect { delimiter, has_quotes: true };
+            let dialect = Dialect::standard(delimiter);
             Layout { dialect, last_header_line: 0, width: 1, text_column: 0, name_column: None }
         } else {
             header::find(head, wanted, delimiter, declared)?

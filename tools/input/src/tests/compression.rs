@@ -72,5 +72,5 @@ fn damage_and_greed_are_refused() {
 fn content_decides_what_is_compressed() {
     assert_eq!(records("a.gz", "BZh9 is how it starts\n", &plain()), [":1=BZh9 is how it starts"]);
     let tar = [&[b'a'; 257][..], b"ustar\x0000"].concat();
-    assert_refused("a.tar.gz", gzip(&tar), &plain(), "a tar archive; unpack it first");
+    assert_refused("a.tar.gz", gzip(&tar), &plain(), "(a tar archive); unpack it first");
 }

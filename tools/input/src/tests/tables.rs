@@ -12,6 +12,7 @@ fn the_header_and_delimiter_are_found() {
         "Name\nid,name\n7,Acme; Sons\n,\n\n8,Bolt Ltd",
         "Suppliers, by number\nid,name\n7,Acme; Sons\n8,Bolt Ltd\n",
         "A \"title\";;\n;;\nid;name;\r7; \"Acme; Sons\" ;\r8;Bolt Ltd;\r",
+        "id, name\n7, Acme; Sons\n8, Bolt Ltd\n",
         "sep=:\nid:name\n7:Acme; Sons\n8:Bolt Ltd\n",
         "\u{feff}#id\t\"two\nlines\"\tNAME \n7\ta,b,c\tAcme; Sons\n8\t\tBolt Ltd\n",
     ] {

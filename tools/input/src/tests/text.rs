@@ -43,7 +43,8 @@ fn prose_and_code_do_not_pass_for_sequences() {
 
 #[test]
 fn binary_arguments_are_refused_unless_bytes_are_wanted() {
-    assert_refused("a.bin", b"ab\0cd\n", &plain(), "a.bin is binary; use --alphabet bytes");
+    assert_refused("a.bin", b"ab\0cd\n", &plain(), "a.bin is binary (data with NUL bytes); use --alphabet bytes");
+    assert_eq!(records("a.log", "a line\n".repeat(200) + "odd\0", &plain())[200], ":201=odd\0");
     assert_refused("a.xlsx", b"PK\x03\x04\x14\0[Content_Types].xml", &plain(), "save it as CSV");
     let (collector, _) = load("a.bin", b"\xef\xbb\xbfa\0\xff\n", &plain().raw_bytes(true)).unwrap();
     assert_eq!(collector.records, [b":1=\xef\xbb\xbfa\0\xff"]);
