@@ -38,7 +38,7 @@ fn every_way_of_reading_gives_the_bytes_written() {
             let mut reader = Reader::new(BufferPool::new(cache));
             let ranges: Vec<_> = (0..300).map(|_| rng.u64(..region.bytes() - 5000)).map(|s| s..s + s % 5000).collect();
             let mut set = reader.fetch(&region, ranges.clone()).unwrap();
-            for range in ranges.into_iter().take(40).chain([0..0]) {
+            for range in ranges.into_iter().take(40).chain(std::iter::once(0..0)) {
                 let expected = &bytes[range.start as usize..range.end as usize];
                 let (mut copied, mut streamed) = (Vec::new(), Vec::new());
                 assert!(set.copy(range.clone(), &mut copied));

@@ -1,0 +1,149 @@
+//! The ordered dictionary: for each list its key, and the running totals of values and bytes before it.
+
+use std::ops::{Range, RangeInclusive};
+
+use gramstore_pagefile::{Reader, Region, Result, Sink};
+
+use crate::list::List;
+use crate::shape::Shape;
+use crate::table::{By, Cursor, Floor, Table, TableWriter};
+
+/// Records lists in the order of their keys.
+pub struct DictionaryWriter<S> {
+    table: TableWriter<S, 3>,
+    values: u64,
+    bytes: u64,
+}
+
+impl<S: Sink> DictionaryWriter<S> {
+    /// A writer to a stream that is empty so far.
+    pub fn new(sink: S) -> Self {
+        Self { table: TableWriter::new(sink), values: 0, bytes: 0 }
+    }
+
+    /// How many lists it has recorded.
+    pub fn lists(&self) -> u64 {
+        self.table.rows()
+    }
+
+    /// Records the list that directly follows the last.
+    pub fn push(&mut self, key: u64, values: u64, bytes: u64) -> Result<()> {
+        self.table.push([key, self.values, self.bytes])?;
+        self.values += values;
+        self.bytes += bytes;
+        Ok(())
+    }
+
+    /// Ends the dictionary.
+    pub fn finish(self) -> Result<S> {
+        self.table.finish([u64::MAX, self.values, self.bytes])
+    }
+}
+
+/// The consecutive lists that hold every value of a range of keys. Their first and last may hold other keys' too.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Found {
+    /// The lists' numbers.
+    pub lists: Range<u64>,
+    /// The values in them all.
+    pub values: u64,
+    /// Their bytes.
+    pub bytes: Range<u64>,
+}
+
+/// A stored dictionary.
+#[derive(Clone)]
+pub struct Dictionary {
+    table: Table<3>,
+    shape: Shape,
+}
+
+impl Dictionary {
+    /// The dictionary in this region. Nothing is read yet.
+    pub fn new(region: Region, shape: Shape) -> Self {
+        Self { table: Table::new(region), shape }
+    }
+
+    /// The shape of its keys.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// Its pages.
+    pub fn region(&self) -> &Region {
+        self.table.region()
+    }
+
+    /// A cursor for [`Dictionary::entry`] and [`Dictionary::lists`].
+    pub fn cursor(&self) -> Cursor<3> {
+        self.table.cursor()
+    }
+
+    /// Finds each range of keys with two look-ups, however many lists it has, reading all pages in batches.
+    pub fn find(&self, reader: &mut Reader, ranges: &[RangeInclusive<u64>]) -> Result<Vec<Found>> {
+        let unused = self.shape.tail_mask(self.shape.depth);
+        let bounds = ranges.iter().flat_map(|range| [*range.start(), range.end() & !unused]);
+        let mut order: Vec<(u64, u32)> = bounds.zip(0..).collect();
+        order.sort_unstable_by_key(|bound| bound.0);
+        let (mut keys, mut places) = (Vec::with_capacity(order.len()), vec![0; order.len()]);
+        for (key, index) in order {
+            if keys.last() != Some(&key) {
+                keys.push(key);
+            }
+            places[index as usize] = keys.len() - 1;
+        }
+        let floors = self.table.floors(reader, By::Column(0), &keys)?;
+        let ends = ranges.iter().zip(places.as_chunks().0);
+        ends.map(|(range, &[low, high])| self.between(range, &floors[low], &floors[high])).collect()
+    }
+
+    fn between(&self, keys: &RangeInclusive<u64>, low: &Floor<3>, high: &Floor<3>) -> Result<Found> {
+        let before = self.shape.reach(low.row[0]) < *keys.start();
+        let (first, from) = if before { (low.ordinal + 1, low.next) } else { (low.ordinal, low.row) };
+        if high.row[0] > *keys.end() || first > high.ordinal || from[1] == high.next[1] {
+            return Ok(Found::default());
+        }
+        let list = self.span(from, high.next)?;
+        let lists = first..high.ordinal + 1;
+        if lists.end - lists.start > list.count {
+            return Err(self.table.damaged("the dictionary has more lists than values"));
+        }
+        Ok(Found { lists, values: list.count, bytes: list.bytes })
+    }
+
+    fn span(&self, from: [u64; 3], to: [u64; 3]) -> Result<List> {
+        match (to[1].checked_sub(from[1]), to[2].checked_sub(from[2])) {
+            (Some(count), Some(bytes)) if 0 < count && count <= bytes && to[2] < 1 << 50 => {
+                Ok(List { bytes: from[2]..to[2], count })
+            }
+            _ => Err(self.table.damaged("the dictionary's running totals are out of order")),
+        }
+    }
+
+    /// The key and place of the list with this number.
+    pub fn entry(&self, reader: &mut Reader, cursor: &mut Cursor<3>, number: u64) -> Result<(u64, List)> {
+        let floor = cursor.at(reader, number)?;
+        Ok((floor.row[0], self.span(floor.row, floor.next)?))
+    }
+
+    /// The keys that the list with this number may hold.
+    pub fn keys(&self, reader: &mut Reader, cursor: &mut Cursor<3>, number: u64) -> Result<RangeInclusive<u64>> {
+        let floor = cursor.at(reader, number)?;
+        Ok(floor.row[0]..=self.shape.reach(floor.row[0]).min(floor.next[0].saturating_sub(1).max(floor.row[0])))
+    }
+
+    /// Visits each list that was found.
+    pub fn lists(
+        &self,
+        reader: &mut Reader,
+        cursor: &mut Cursor<3>,
+        found: &Found,
+        mut visit: impl FnMut(List),
+    ) -> Result<()> {
+        if found.lists.end - found.lists.start == 1 {
+            visit(List { bytes: found.bytes.clone(), count: found.values });
+            return Ok(());
+        }
+        found.lists.clone().try_for_each(|number| self.entry(reader, cursor, number).map(|entry| visit(entry.1)))
+    }
+}

@@ -1,0 +1,198 @@
+//! A posting list: ascending values as varint gaps.
+//!
+//! A list of more than [`BLOCK`] values is cut into blocks of that many. Each starts with a skip header: how much
+//! the block advances the value, and its length in bytes.
+
+use std::ops::Range;
+
+use gramstore_pagefile::{PAYLOAD, PageSet, Reader, Region, Result};
+
+use crate::varint::{self, LONGEST_GAP, Linear, PADDING};
+
+const BLOCK: u64 = 512;
+const LONGEST_HEADER: u64 = 20;
+
+/// Where a list lies in its region.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct List {
+    /// Its bytes.
+    pub bytes: Range<u64>,
+    /// How many values it has.
+    pub count: u64,
+}
+
+/// Encodes one list whose length is known, from values that arrive in any portions.
+pub struct ListWriter {
+    blocked: bool,
+    left: u64,
+    last: u64,
+    pending: Vec<u64>,
+}
+
+impl ListWriter {
+    /// A writer for exactly `count` values.
+    pub fn new(count: u64) -> Self {
+        Self { blocked: count > BLOCK, left: count, last: 0, pending: Vec::new() }
+    }
+
+    /// Takes the next values, and appends the blocks that they complete.
+    pub fn push(&mut self, mut values: &[u64], out: &mut Vec<u8>) {
+        while !values.is_empty() && self.left > 0 {
+            let size = self.left.min(BLOCK) as usize;
+            let (head, rest) = values.split_at((size - self.pending.len()).min(values.len()));
+            values = rest;
+            if head.len() == size {
+                self.block(head, out);
+            } else {
+                self.pending.extend_from_slice(head);
+                if self.pending.len() == size {
+                    let block = std::mem::take(&mut self.pending);
+                    self.block(&block, out);
+                }
+            }
+        }
+    }
+
+    fn block(&mut self, values: &[u64], out: &mut Vec<u8>) {
+        let (start, last) = (out.len(), values[values.len() - 1]);
+        varint::encode_gaps(values, self.last, out);
+        if self.blocked {
+            let end = out.len();
+            varint::put(out, last - self.last);
+            varint::put(out, (end - start) as u64);
+            let header = out.len() - end;
+            out[start..].rotate_right(header);
+        }
+        self.left -= values.len() as u64;
+        self.last = last;
+    }
+}
+
+/// A place in a list. It holds no pages.
+#[derive(Clone, Debug)]
+pub struct ListCursor {
+    bytes: Range<u64>,
+    left: u64,
+    left_in_block: u64,
+    last: u64,
+}
+
+/// The pages that cursors read from, and the space they decode in.
+pub(crate) struct Feed<'a> {
+    pub reader: &'a mut Reader,
+    pub region: &'a Region,
+    pub pinned: PageSet,
+    pub buffer: &'a mut Vec<u8>,
+}
+
+impl Feed<'_> {
+    /// Fills the buffer with the range and the decoder's padding.
+    fn load(&mut self, range: Range<u64>) -> Result<()> {
+        self.buffer.clear();
+        if !self.pinned.copy(range.clone(), self.buffer) {
+            *self.buffer = self.reader.read(self.region, range)?;
+        }
+        self.buffer.extend_from_slice(&[0; PADDING]);
+        Ok(())
+    }
+}
+
+impl ListCursor {
+    /// A cursor before the first value.
+    pub fn new(list: &List) -> Self {
+        let left_in_block = if list.count > BLOCK { 0 } else { list.count };
+        Self { bytes: list.bytes.clone(), left: list.count, left_in_block, last: 0 }
+    }
+
+    /// How many values are still to come.
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
+    /// The bytes that are still to come.
+    pub(crate) fn bytes(&self) -> Range<u64> {
+        self.bytes.clone()
+    }
+
+    /// Appends the next values, at most a block of them. All must be below `universe`.
+    pub fn next_values(
+        &mut self,
+        reader: &mut Reader,
+        region: &Region,
+        universe: u64,
+        out: &mut Vec<u64>,
+    ) -> Result<()> {
+        let mut feed = Feed { reader, region, pinned: PageSet::default(), buffer: &mut Vec::new() };
+        let (room, map) = (out.len() + 1, Linear { times: 1, plus: 0 });
+        let range = 0..universe.min(1 << 62);
+        match self.decode(&mut feed, range, BLOCK * 4, map, out, room)? && self.left > 0 {
+            true => Err(region.damaged(self.bytes.start, "a list holds a value that is too large")),
+            false => Ok(()),
+        }
+    }
+
+    /// Appends the mapped values below `wanted.end`, reading `step` bytes at a time, and hopping over blocks that lie
+    /// wholly before `wanted.start`. Returns false if it stopped early because `out` grew to `room`.
+    pub(crate) fn decode(
+        &mut self,
+        feed: &mut Feed,
+        wanted: Range<u64>,
+        step: u64,
+        map: Linear,
+        out: &mut Vec<u64>,
+        room: usize,
+    ) -> Result<bool> {
+        let mut step = step.max(LONGEST_HEADER + LONGEST_GAP as u64);
+        while self.left > 0 {
+            let loaded = self.bytes.start..self.bytes.end.min(self.bytes.start.saturating_add(step));
+            feed.load(loaded.clone())?;
+            while self.left > 0 && self.bytes.start < loaded.end {
+                if out.len() >= room {
+                    return Ok(false);
+                }
+                let padded = &feed.buffer[(self.bytes.start - loaded.start) as usize..];
+                let length = padded.len() - PADDING;
+                if self.left_in_block == 0 {
+                    if self.enter_block(&padded[..length], wanted.start).is_none() {
+                        break;
+                    }
+                    continue;
+                }
+                let filled = out.len();
+                out.resize(filled + length.min(self.left_in_block as usize), 0);
+                let done = varint::decode_gaps(padded, length, self.last, wanted.end, map, &mut out[filled..]);
+                out.truncate(filled + done.values);
+                self.bytes.start += done.bytes as u64;
+                self.left -= done.values as u64;
+                self.left_in_block -= done.values as u64;
+                self.last = done.last;
+                if done.reached_limit {
+                    return Ok(true);
+                } else if done.values == 0 {
+                    break;
+                }
+            }
+            if self.bytes.start == loaded.start {
+                return Err(feed.region.damaged(loaded.start, "a list is cut short or garbled"));
+            }
+            step = PAYLOAD as u64;
+        }
+        Ok(true)
+    }
+
+    /// Reads a skip header, and hops over the block if all of it is below `wanted`.
+    fn enter_block(&mut self, bytes: &[u8], wanted: u64) -> Option<()> {
+        let mut rest = bytes;
+        let last = self.last.checked_add(varint::take(&mut rest)?)?;
+        let length = varint::take(&mut rest)?;
+        let body = self.bytes.start + (bytes.len() - rest.len()) as u64;
+        let end = body.checked_add(length).filter(|&end| end <= self.bytes.end)?;
+        if last < wanted {
+            (self.bytes.start, self.last) = (end, last);
+            self.left -= self.left.min(BLOCK);
+        } else {
+            (self.bytes.start, self.left_in_block) = (body, self.left.min(BLOCK));
+        }
+        Some(())
+    }
+}

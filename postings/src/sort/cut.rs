@@ -1,0 +1,96 @@
+//! Deciding, from the counts of one digit, which keys share a list.
+
+use std::ops::Range;
+
+use crate::shape::{Cut, Shape};
+
+const DIGIT_BITS: u32 = 16;
+
+/// The next few symbols of keys that share a prefix.
+#[derive(Clone, Copy)]
+pub(super) struct Digit {
+    /// Symbols up to the digit's end.
+    pub depth: u32,
+    symbols: u32,
+    shift: u32,
+    mask: u64,
+}
+
+impl Digit {
+    /// The digit after `depth` symbols, with few enough cells that going through them costs less than `pairs` do.
+    pub fn after(shape: &Shape, depth: u32, pairs: u64) -> Self {
+        let bits = (pairs / 4).max(1).ilog2().min(DIGIT_BITS);
+        let symbols = (bits / shape.bits).clamp(1, shape.depth - depth);
+        let depth = depth + symbols;
+        Self { depth, symbols, shift: 64 - depth * shape.bits, mask: (1 << (symbols * shape.bits)) - 1 }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.mask as usize + 1
+    }
+
+    #[inline]
+    pub fn cell(&self, key: u64) -> usize {
+        (key >> self.shift & self.mask) as usize
+    }
+}
+
+/// Neighbouring cells of a digit that stay together.
+#[derive(Clone)]
+pub(super) struct Node {
+    pub key: u64,
+    pub cells: Range<usize>,
+    pub pairs: u64,
+    /// Otherwise it is one cell that the next digit must split.
+    pub is_list: bool,
+}
+
+/// Groups the cells that have pairs into nodes, in order. `counts` becomes its running totals.
+pub(super) fn cut(shape: &Shape, digit: Digit, prefix: u64, counts: &mut [u64]) -> Vec<Node> {
+    counts.iter_mut().fold(0, |total, count| {
+        *count += total;
+        *count
+    });
+    let mut cutter = Cutter { shape, digit, prefix, totals: counts, nodes: Vec::new() };
+    cutter.split(0, digit.symbols);
+    cutter.nodes
+}
+
+struct Cutter<'a> {
+    shape: &'a Shape,
+    digit: Digit,
+    prefix: u64,
+    totals: &'a [u64],
+    nodes: Vec<Node>,
+}
+
+impl Cutter<'_> {
+    /// Splits the prefix whose cells start at `first`, and which has `symbols` of the digit still to come.
+    fn split(&mut self, first: usize, symbols: u32) {
+        let width = 1 << ((symbols - 1) * self.shape.bits);
+        let capacity = self.shape.capacity();
+        let mut before = first.checked_sub(1).map_or(0, |cell| self.totals[cell]);
+        let mut joinable = false;
+        for start in (first..).step_by(width).take(1 << self.shape.bits) {
+            let pairs = self.totals[start + width - 1] - before;
+            before += pairs;
+            if pairs == 0 {
+                continue;
+            }
+            match self.nodes.last_mut() {
+                _ if pairs > capacity && symbols > 1 => self.split(start, symbols - 1),
+                Some(open) if joinable && open.pairs + pairs <= capacity => {
+                    open.cells.end = start + width;
+                    open.pairs += pairs;
+                }
+                _ => self.nodes.push(Node {
+                    key: self.prefix | (start as u64) << self.digit.shift,
+                    cells: start..start + width,
+                    pairs,
+                    is_list: pairs <= capacity || self.digit.depth == self.shape.depth,
+                }),
+            }
+            joinable = pairs <= capacity && matches!(self.shape.cut, Cut::Coalesced(_));
+        }
+    }
+}

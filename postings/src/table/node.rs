@@ -1,0 +1,158 @@
+//! One page of a table: a header, and each column bit-packed against its least value.
+
+use gramstore_pagefile::{PAYLOAD, Page};
+use zerocopy::little_endian::{U16, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+/// An inner page has two columns more than the table: the row's ordinal and the child page.
+pub(super) const MAX_COLUMNS: usize = 6;
+/// Reading a value loads eight bytes, so the last few of a page stay free.
+const ROOM: usize = PAYLOAD - 8;
+const MAX_ROWS: usize = 2048;
+
+pub(super) type Row = [u64; MAX_COLUMNS];
+
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct Header {
+    first_ordinal: U64,
+    rows: U16,
+    level: u8,
+    columns: u8,
+}
+
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct ColumnHeader {
+    base: U64,
+    width: u8,
+    shift: u8,
+}
+
+/// What the values of a column on one page have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Spread {
+    least: u64,
+    most: u64,
+    bits: u64,
+}
+
+impl Spread {
+    pub const EMPTY: Self = Self { least: u64::MAX, most: 0, bits: 0 };
+
+    pub fn with(self, value: u64) -> Self {
+        Self { least: self.least.min(value), most: self.most.max(value), bits: self.bits | value }
+    }
+
+    fn shift(self) -> u32 {
+        self.bits.trailing_zeros() % 64
+    }
+
+    /// A value must fit an eight-byte load at any bit offset, or else be whole bytes.
+    fn width(self) -> usize {
+        match 64 - ((self.most - self.least) >> self.shift()).leading_zeros() as usize {
+            width @ ..=57 => width,
+            _ => 64,
+        }
+    }
+}
+
+pub(super) fn fits(spreads: &[Spread], rows: usize) -> bool {
+    let columns = spreads.iter().map(|spread| size_of::<ColumnHeader>() + (spread.width() * rows).div_ceil(8));
+    rows <= MAX_ROWS && size_of::<Header>() + columns.sum::<usize>() <= ROOM
+}
+
+pub(super) fn encode(rows: &[Row], columns: usize, level: usize, first_ordinal: u64) -> Vec<u8> {
+    let header = Header {
+        first_ordinal: first_ordinal.into(),
+        rows: (rows.len() as u16).into(),
+        level: level as u8,
+        columns: columns as u8,
+    };
+    let mut page = header.as_bytes().to_vec();
+    let spreads: Vec<Spread> = (0..columns).map(|c| rows.iter().fold(Spread::EMPTY, |s, row| s.with(row[c]))).collect();
+    for spread in &spreads {
+        let header =
+            ColumnHeader { base: spread.least.into(), width: spread.width() as u8, shift: spread.shift() as u8 };
+        page.extend_from_slice(header.as_bytes());
+    }
+    let mut bit = 8 * page.len();
+    page.resize(PAYLOAD, 0);
+    for (column, spread) in spreads.iter().enumerate() {
+        let (width, shift) = (spread.width(), spread.shift());
+        for row in rows {
+            let word = page[bit / 8..].first_chunk_mut().expect("the rows fit");
+            *word = (u64::from_le_bytes(*word) | ((row[column] - spread.least) >> shift) << (bit % 8)).to_le_bytes();
+            bit += width;
+        }
+        bit = bit.next_multiple_of(8);
+    }
+    page
+}
+
+#[derive(Clone, Copy, Default)]
+struct Column {
+    base: u64,
+    mask: u64,
+    first_bit: u32,
+    width: u8,
+    shift: u8,
+}
+
+/// A pinned page with its header checked.
+#[derive(Clone)]
+pub(super) struct Node {
+    page: Page,
+    columns: [Column; MAX_COLUMNS],
+    pub first_ordinal: u64,
+    /// With the row that belongs to the next page.
+    pub rows: usize,
+    pub level: u8,
+}
+
+impl Node {
+    pub fn parse(page: Page, table_columns: usize) -> Option<Self> {
+        let (header, rest) = Header::ref_from_prefix(&page).ok()?;
+        let count = table_columns + if header.level == 0 { 0 } else { 2 };
+        let (headers, body) = <[ColumnHeader]>::ref_from_prefix_with_elems(rest, count).ok()?;
+        let (rows, mut at) = (usize::from(header.rows.get()), PAYLOAD - body.len());
+        let mut columns = [Column::default(); MAX_COLUMNS];
+        for (column, &ColumnHeader { base, width, shift }) in columns.iter_mut().zip(headers) {
+            if shift > 63 || (width > 57 && width != 64) {
+                return None;
+            }
+            let mask = u64::MAX.checked_shr(64 - u32::from(width)).unwrap_or(0);
+            *column = Column { base: base.get(), mask, first_bit: 8 * at as u32, width, shift };
+            at += (usize::from(width) * rows).div_ceil(8);
+        }
+        let (first_ordinal, level) = (header.first_ordinal.get(), header.level);
+        let sound = usize::from(header.columns) == count && rows > 0 && at <= ROOM && first_ordinal < 1 << 62;
+        sound.then_some(Self { page, columns, first_ordinal, rows, level })
+    }
+
+    #[inline]
+    pub fn get(&self, column: usize, row: usize) -> u64 {
+        let column = &self.columns[column];
+        let bit = column.first_bit as usize + row * usize::from(column.width);
+        let word =
+            self.page.padded().get(bit / 8..).and_then(<[u8]>::first_chunk).map_or(0, |w| u64::from_le_bytes(*w));
+        column.base.wrapping_add((word >> (bit % 8) & column.mask) << column.shift)
+    }
+
+    #[inline]
+    pub fn row<const N: usize>(&self, row: usize) -> [u64; N] {
+        std::array::from_fn(|column| self.get(column, row))
+    }
+
+    /// The last of the page's own rows whose column is at most `value`, or else the first.
+    #[inline]
+    pub fn floor(&self, column: usize, value: u64) -> usize {
+        let (mut low, mut size) = (0, self.rows - 1);
+        while size > 1 {
+            let half = size / 2;
+            low = std::hint::select_unpredictable(self.get(column, low + half) <= value, low + half, low);
+            size -= half;
+        }
+        low
+    }
+}

@@ -1,0 +1,162 @@
+//! Finding rows in a table.
+
+use gramstore_pagefile::{BATCH_PAGES, Error, PAYLOAD, Page, Reader, Region, Result};
+
+use super::node::Node;
+
+/// What to search by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum By {
+    /// A column that does not descend.
+    Column(usize),
+    /// The row's number, from 0.
+    Ordinal,
+}
+
+/// The last row at or before a value; or the first row, if all are after it.
+///
+/// In a table with no rows, `row` and `next` are both the closing row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Floor<const N: usize> {
+    /// The row's number.
+    pub ordinal: u64,
+    /// The row.
+    pub row: [u64; N],
+    /// The one after it.
+    pub next: [u64; N],
+}
+
+/// A stored table of `N` columns.
+#[derive(Clone)]
+pub struct Table<const N: usize> {
+    region: Region,
+}
+
+impl<const N: usize> Table<N> {
+    /// The table that a [`TableWriter`](super::TableWriter) left in this region. Nothing is read yet.
+    pub fn new(region: Region) -> Self {
+        Self { region }
+    }
+
+    /// Its pages.
+    pub fn region(&self) -> &Region {
+        &self.region
+    }
+
+    /// An error for rows that contradict each other or what they describe.
+    pub fn damaged(&self, problem: &str) -> Error {
+        self.region.damaged(u64::MAX, problem)
+    }
+
+    /// A cursor, which makes look-ups near each other cheap.
+    pub fn cursor(&self) -> Cursor<N> {
+        Cursor { table: self.clone(), path: Vec::new() }
+    }
+
+    fn root(&self, reader: &mut Reader) -> Result<Node> {
+        let index = self.region.pages().saturating_sub(1);
+        self.parse(reader.page(&self.region, index)?, index, None)
+    }
+
+    /// Insisting that levels descend keeps damaged pointers from making a loop.
+    fn parse(&self, page: Page, index: u64, parent_level: Option<u8>) -> Result<Node> {
+        Node::parse(page, N)
+            .filter(|node| parent_level.is_none_or(|level| level - 1 == node.level))
+            .ok_or_else(|| self.region.damaged(index * PAYLOAD as u64, "it is not the table page that was expected"))
+    }
+
+    /// The floor of each of the ascending `values`, with one batch of reads a level.
+    pub fn floors(&self, reader: &mut Reader, by: By, values: &[u64]) -> Result<Vec<Floor<N>>> {
+        let mut floors = Vec::with_capacity(values.len());
+        if !values.is_empty() {
+            let root = self.root(reader)?;
+            self.descend(reader, by, vec![(root, values)], &mut floors)?;
+        }
+        Ok(floors)
+    }
+
+    fn descend(&self, reader: &mut Reader, by: By, nodes: Vec<(Node, &[u64])>, out: &mut Vec<Floor<N>>) -> Result<()> {
+        let level = nodes[0].0.level;
+        let mut children: Vec<(u64, &[u64])> = Vec::new();
+        for (node, mut values) in nodes {
+            if level == 0 {
+                out.extend(values.iter().map(|&value| floor_in(&node, by, value)));
+                continue;
+            }
+            while let Some(&value) = values.first() {
+                let row = search::<N>(&node, by, value);
+                let bound = (row + 2 < node.rows).then(|| key::<N>(&node, by, row + 1));
+                let taken = 1 + values[1..].iter().take_while(|&&value| bound.is_none_or(|b| value < b)).count();
+                children.push((node.get(N + 1, row), &values[..taken]));
+                values = &values[taken..];
+            }
+        }
+        for batch in children.chunks(BATCH_PAGES) {
+            let indexes: Vec<u64> = batch.iter().map(|child| child.0).collect();
+            let pages = reader.pages(&self.region, &indexes)?.into_iter().zip(batch);
+            let nodes = pages.map(|(page, &(index, values))| Ok((self.parse(page, index, Some(level))?, values)));
+            self.descend(reader, by, nodes.collect::<Result<_>>()?, out)?;
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn key<const N: usize>(node: &Node, by: By, row: usize) -> u64 {
+    match by {
+        By::Column(column) => node.get(column, row),
+        By::Ordinal if node.level == 0 => node.first_ordinal + row as u64,
+        By::Ordinal => node.get(N, row),
+    }
+}
+
+#[inline]
+fn search<const N: usize>(node: &Node, by: By, value: u64) -> usize {
+    match by {
+        By::Column(column) => node.floor(column, value),
+        By::Ordinal if node.level > 0 => node.floor(N, value),
+        By::Ordinal => value.saturating_sub(node.first_ordinal).min(node.rows.saturating_sub(2) as u64) as usize,
+    }
+}
+
+#[inline]
+fn floor_in<const N: usize>(leaf: &Node, by: By, value: u64) -> Floor<N> {
+    let row = search::<N>(leaf, by, value);
+    let next = leaf.row((row + 1).min(leaf.rows - 1));
+    Floor { ordinal: leaf.first_ordinal + row as u64, row: leaf.row(row), next }
+}
+
+/// Keeps the pages from the root to the last row found pinned.
+pub struct Cursor<const N: usize> {
+    table: Table<N>,
+    path: Vec<Node>,
+}
+
+impl<const N: usize> Cursor<N> {
+    /// The floor of one value.
+    #[inline]
+    pub fn floor(&mut self, reader: &mut Reader, by: By, value: u64) -> Result<Floor<N>> {
+        let covers = |node: &Node| key::<N>(node, by, 0) <= value && value < key::<N>(node, by, node.rows - 1);
+        while self.path.len() > 1 && !self.path.last().is_some_and(covers) {
+            self.path.pop();
+        }
+        loop {
+            let child = match self.path.last() {
+                None => self.table.root(reader)?,
+                Some(leaf) if leaf.level == 0 => return Ok(floor_in(leaf, by, value)),
+                Some(node) => {
+                    let index = node.get(N + 1, search::<N>(node, by, value));
+                    self.table.parse(reader.page(&self.table.region, index)?, index, Some(node.level))?
+                }
+            };
+            self.path.push(child);
+        }
+    }
+
+    /// The row with this number, which must exist.
+    #[inline]
+    pub fn at(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Floor<N>> {
+        let floor = self.floor(reader, By::Ordinal, ordinal)?;
+        if floor.ordinal == ordinal { Ok(floor) } else { Err(self.table.damaged("a row is missing from a table")) }
+    }
+}
