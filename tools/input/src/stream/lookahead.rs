@@ -52,10 +52,9 @@ impl<R: Read> Lookahead<R> {
 
 impl<R: Read> Read for Lookahead<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.start == self.buffer.len() && !self.ended {
-            return self.source.read(out);
-        }
-        let count = (&self.buffer[self.start..]).read(out)?;
+        // Reading straight into `out` would save a copy. But a large allocation starts 16 bytes into a page, and on
+        // some AMD processors the kernel copies to such an address several times more slowly.
+        let count = self.peek(1)?.read(out)?;
         self.start += count;
         Ok(count)
     }

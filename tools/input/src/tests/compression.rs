@@ -1,7 +1,9 @@
 use super::support::{assert_refused, drain, gzip, load, plain, records};
 use crate::Error;
 
-const PACKERS: [fn(&[u8]) -> Vec<u8>; 4] = [
+type Packer = fn(&[u8]) -> Vec<u8>;
+
+const PACKERS: [Packer; 4] = [
     gzip,
     |content| zstd::encode_all(content, 1).unwrap(),
     |content| drain(liblzma::read::XzEncoder::new(content, 0)),
