@@ -70,11 +70,15 @@ fn ascii_in_utf16(units: &[[u8; 2]], value_of: fn([u8; 2]) -> u16) -> Option<usi
         ascii += usize::from(character.is_ascii());
         spaces += usize::from(character.is_ascii_whitespace());
     }
-    // Narrow text with an odd NUL decodes too, to ideographs made of two printable bytes each.
-    let narrow = units.iter().filter(|unit| unit.iter().all(|byte| matches!(byte, b' '..=b'~'))).count();
     let mostly_ascii = ascii * 2 > units.len() && units.len() >= 2;
-    let other_script = spaces * 500 >= units.len() && narrow * 3 < units.len() * 2;
+    let other_script = spaces * 500 >= units.len() && !is_narrow_text(units.as_flattened());
     (mostly_ascii || other_script).then_some(ascii)
+}
+
+/// UTF-8 or Latin text with an odd NUL also decodes as UTF-16, to ideographs.
+fn is_narrow_text(sample: &[u8]) -> bool {
+    let readable = sample.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|&it| it == '\0' || is_text(it));
+    readable.map(char::len_utf8).sum::<usize>() * 10 >= sample.len() * 9
 }
 
 /// Judges text that has a non-ASCII byte and does not end inside a UTF-8 character.
