@@ -8,6 +8,7 @@
 //! - [`Join`] merges lists on shifted values, and finds the places where enough of them agree.
 //! - [`Table`] is the static B-tree under the dictionary, and serves for any sorted rows of integers.
 
+mod audit;
 mod dictionary;
 mod join;
 mod list;
@@ -17,6 +18,7 @@ mod sort;
 mod table;
 pub mod varint;
 
+pub use audit::audit_lists;
 pub use dictionary::{Dictionary, DictionaryWriter, Found};
 pub use join::{Hit, Input, Join, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use list::{List, ListCursor, ListWriter};

@@ -114,7 +114,7 @@ impl ListCursor {
         self.bytes.clone()
     }
 
-    /// Appends the next values, at most a block of them. All must be below `universe`.
+    /// Appends the next block's values. All must be below `universe`.
     pub fn next_values(
         &mut self,
         reader: &mut Reader,
@@ -124,11 +124,20 @@ impl ListCursor {
     ) -> Result<()> {
         let mut feed = Feed { reader, region, pinned: PageSet::default(), buffer: &mut Vec::new() };
         let (room, map) = (out.len() + 1, Linear { times: 1, plus: 0 });
-        let range = 0..universe.min(1 << 62);
-        match self.decode(&mut feed, range, BLOCK * 4, map, out, room)? && self.left > 0 {
+        let step = LONGEST_HEADER + BLOCK * LONGEST_GAP as u64;
+        match self.decode(&mut feed, 0..universe.min(1 << 62), step, map, out, room)? && self.left > 0 {
             true => Err(region.damaged(self.bytes.start, "a list holds a value that is too large")),
             false => Ok(()),
         }
+    }
+
+    /// Whether hopping over the next block, if it has a header, leads to where decoding it did.
+    pub(crate) fn lands_on(&mut self, reader: &mut Reader, region: &Region, decoded: &Self) -> Result<bool> {
+        if self.left_in_block > 0 {
+            return Ok(decoded.bytes.is_empty());
+        }
+        let header = reader.read(region, self.bytes.start..self.bytes.end.min(self.bytes.start + LONGEST_HEADER))?;
+        Ok(self.enter_block(&header, u64::MAX).is_some() && (&self.bytes, self.last) == (&decoded.bytes, decoded.last))
     }
 
     /// Appends the mapped values below `wanted.end`, reading `step` bytes at a time, and hopping over blocks that lie

@@ -101,6 +101,12 @@ fn the_sort_gives_the_plain_lists_at_any_budget_and_the_dictionary_finds_them() 
         let got: Vec<_> = entries.iter().map(|(key, list)| (*key, stored.values(list))).collect();
         assert!(got == want, "case {case}: {shape:?}");
 
+        let mut audit = |pairs: &[(u64, u64)]| {
+            let pairs = InMemory(vec![pairs.to_vec()]);
+            audit_lists(&mut stored.reader, &stored.dictionary, &stored.lists, stored.count, &pairs, 1).is_ok()
+        };
+        assert!(audit(&pairs) && (size == 0 || !audit(&pairs[1..])), "case {case}");
+
         let prefix = |_| {
             let (key, tail) = (key(&mut random), shape.tail_mask(random.u32(1..=shape.depth)));
             key & !tail..=key | tail

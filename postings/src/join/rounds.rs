@@ -84,6 +84,11 @@ impl Join {
         self.decoded
     }
 
+    /// Every passing group that starts before this diagonal has been visited.
+    pub fn settled(&self) -> u64 {
+        if self.inputs.is_empty() { self.end } else { self.decoded_to.saturating_sub(self.rule.band) }
+    }
+
     /// Says that groups before `diagonal` are not wanted, so that long lists can skip there. Some may still come.
     pub fn skip_to(&mut self, diagonal: u64) {
         self.wanted_from = self.wanted_from.max(diagonal.min(self.end));

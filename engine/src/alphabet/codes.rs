@@ -1,0 +1,157 @@
+//! Codes: a few bits for each symbol, never 0.
+//!
+//! Symbols that can be equal share a code, so one index serves searches with and without case. Unequal symbols may
+//! share one too, which only lets more candidates through. Codes are stored in keys: they must never change.
+
+use super::dna::BASES;
+use super::kind::Alphabet;
+use super::unicode;
+
+/// Follows each record in a segment's text. Records may hold it too.
+pub(crate) const SEPARATOR: u8 = b'\n';
+
+/// One alphabet's codes.
+#[derive(Clone, Copy)]
+pub(crate) struct Coding {
+    pub alphabet: Alphabet,
+    pub bits: u32,
+    /// How many symbols the keys of a variable-length index hold.
+    pub depth: u32,
+    /// Codes run from 1 to this.
+    pub last: u8,
+    table: &'static [u8; 256],
+}
+
+const fn table(alphabet: Alphabet) -> [u8; 256] {
+    let (mut table, mut index) = ([0; 256], 0);
+    while index < 256 {
+        let byte = index as u8;
+        table[index] = match alphabet {
+            Alphabet::Text | Alphabet::Bytes if byte == 0 => 1,
+            Alphabet::Text | Alphabet::Bytes if byte == 255 => 254,
+            Alphabet::Text => byte.to_ascii_lowercase(),
+            Alphabet::Bytes => byte,
+            Alphabet::Protein if byte.is_ascii_alphabetic() => byte & 31,
+            Alphabet::Protein => 27,
+            Alphabet::Dna if BASES[index].is_power_of_two() => BASES[index].ilog2() as u8 + 1,
+            Alphabet::Dna => 5,
+        };
+        index += 1;
+    }
+    table
+}
+
+impl Coding {
+    pub fn of(alphabet: Alphabet) -> Self {
+        let (bits, depth, last, table) = match alphabet {
+            Alphabet::Text => (8, 8, 254, &const { table(Alphabet::Text) }),
+            Alphabet::Bytes => (8, 8, 254, &const { table(Alphabet::Bytes) }),
+            Alphabet::Protein => (5, 8, 27, &const { table(Alphabet::Protein) }),
+            Alphabet::Dna => (3, 16, 5, &const { table(Alphabet::Dna) }),
+        };
+        Self { alphabet, bits, depth, last, table }
+    }
+
+    /// The most symbols that a key can hold.
+    pub fn longest_key(&self) -> u32 {
+        64 / self.bits
+    }
+
+    /// A symbol is a byte, except in `text`.
+    #[inline]
+    pub fn code(&self, symbol: u32) -> u8 {
+        match if self.alphabet == Alphabet::Text && symbol >= 0x80 { unicode::fold(symbol) } else { symbol } {
+            wide @ 0x80.. if self.alphabet == Alphabet::Text => 0x80 + (wide % 127) as u8,
+            byte => self.table[byte as usize & 0xff],
+        }
+    }
+
+    /// Whether each of these bytes is one symbol whose code is that of its value.
+    #[inline]
+    pub fn is_narrow(&self, bytes: &[u8]) -> bool {
+        self.alphabet != Alphabet::Text || bytes.is_ascii()
+    }
+
+    /// Codes `bytes`, which start between symbols.
+    pub fn encode(&self, bytes: &[u8], out: &mut Coded) {
+        out.codes.clear();
+        out.widenings.clear();
+        let mut at = 0;
+        while at < bytes.len() {
+            let narrow =
+                if self.alphabet == Alphabet::Text { unicode::ascii_prefix(&bytes[at..]) } else { bytes.len() };
+            out.codes.extend(bytes[at..at + narrow].iter().map(|&byte| self.table[usize::from(byte)]));
+            at += narrow;
+            while bytes.get(at).is_some_and(|byte| !byte.is_ascii()) {
+                let (symbol, width) = unicode::first_symbol(&bytes[at..]);
+                out.codes.push(self.code(symbol));
+                at += width;
+                out.widenings.push((out.codes.len() as u32, (at - out.codes.len()) as u32));
+            }
+        }
+    }
+}
+
+/// A stretch of text, one code a symbol.
+#[derive(Default)]
+pub(crate) struct Coded {
+    pub codes: Vec<u8>,
+    /// From each of these symbols on, offsets are this much greater than indexes.
+    widenings: Vec<(u32, u32)>,
+}
+
+impl Coded {
+    /// The byte offset of the symbol with this index.
+    pub fn offset(&self, index: usize) -> usize {
+        let passed = self.widenings.partition_point(|widening| widening.0 as usize <= index);
+        index + passed.checked_sub(1).map_or(0, |last| self.widenings[last].1 as usize)
+    }
+
+    /// Appends each symbol's byte offset, plus `base`.
+    pub fn offsets(&self, base: u64, out: &mut Vec<u64>) {
+        let (mut from, mut extra) = (0, 0);
+        for &(to, next) in self.widenings.iter().chain(&[(self.codes.len() as u32, 0)]) {
+            out.extend((from..to).map(|index| base + u64::from(index + extra)));
+            (from, extra) = (to, next);
+        }
+    }
+}
+
+/// A set of codes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct CodeSet([u64; 4]);
+
+impl CodeSet {
+    /// The codes from 1 to `last`.
+    pub fn up_to(last: u8) -> Self {
+        let below =
+            |word: usize| !u64::MAX.checked_shl((u32::from(last) + 1).saturating_sub(64 * word as u32)).unwrap_or(0);
+        Self([below(0) & !1, below(1), below(2), below(3)])
+    }
+
+    pub fn insert(&mut self, code: u8) {
+        self.0[usize::from(code / 64)] |= 1 << (code % 64);
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+
+    #[inline]
+    pub fn contains(&self, code: u8) -> bool {
+        self.0[usize::from(code / 64)] >> (code % 64) & 1 == 1
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn iter(mut self) -> impl Iterator<Item = u8> {
+        std::iter::from_fn(move || {
+            let (index, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
+            let code = 64 * index as u8 + word.trailing_zeros() as u8;
+            *word &= *word - 1;
+            Some(code)
+        })
+    }
+}

@@ -1,0 +1,15 @@
+use crate::named::named_enum;
+
+named_enum! {
+    /// What one edit changes, and when two symbols are equal. A store has one.
+    Alphabet, "alphabet" {
+        /// Unicode characters in UTF-8. A stray invalid byte is one symbol.
+        Text = "text",
+        /// Bytes.
+        Bytes = "bytes",
+        /// Bases, in any case, with U equal to T. A pattern's IUPAC code matches the codes that it includes.
+        Dna = "dna",
+        /// Residues, in any case.
+        Protein = "protein",
+    }
+}

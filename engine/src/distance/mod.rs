@@ -1,0 +1,12 @@
+//! Edit distance: sieving text quickly, verifying it exactly, and saying how a match aligns.
+
+mod align;
+mod myers;
+mod sieve;
+
+pub(crate) use align::{Aligner, Alignment, hamming_alignment};
+pub(crate) use myers::Myers;
+pub(crate) use sieve::Sieve;
+
+#[cfg(test)]
+mod tests;

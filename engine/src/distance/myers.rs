@@ -1,0 +1,104 @@
+//! Myers' bit-parallel edit distance (J. ACM 46(3), 1999), with the pattern along the bits.
+
+use crate::alphabet::Pattern;
+
+/// 64 rows of a column, as the differences between neighbours, and the value of the last.
+#[derive(Clone, Copy)]
+struct Block {
+    plus: u64,
+    minus: u64,
+    score: i32,
+}
+
+impl Block {
+    fn rising(score: i32) -> Self {
+        Self { plus: u64::MAX, minus: 0, score }
+    }
+
+    /// Moves to the next column, given how the row above changed. Returns how row `last` did.
+    #[inline(always)]
+    fn advance(&mut self, equal: u64, above: i32, last: u32) -> i32 {
+        let vertical = equal | self.minus;
+        let equal = equal | u64::from(above < 0);
+        let horizontal = ((equal & self.plus).wrapping_add(self.plus) ^ self.plus) | equal;
+        let (up, down) = (self.minus | !(horizontal | self.plus), self.plus & horizontal);
+        let change = (up >> last & 1) as i32 - (down >> last & 1) as i32;
+        let (up, down) = (up << 1 | u64::from(above > 0), down << 1 | u64::from(above < 0));
+        (self.plus, self.minus) = (down | !(vertical | up), up & vertical);
+        self.score += change;
+        change
+    }
+}
+
+/// Finds the ends of a pattern's matches, at any length.
+pub(crate) struct Myers {
+    /// For each text id, the rows that it matches.
+    equal: Vec<u64>,
+    words: usize,
+    length: usize,
+    blocks: Vec<Block>,
+}
+
+impl Myers {
+    /// With `reversed`, it matches the reversed pattern.
+    pub fn new(pattern: &Pattern, reversed: bool) -> Self {
+        let (length, words) = (pattern.len(), pattern.len().div_ceil(64));
+        let mut equal = vec![0; pattern.id_count() * words];
+        for (index, &own) in pattern.ids.iter().enumerate() {
+            let row = if reversed { length - 1 - index } else { index };
+            pattern.accepted(own).for_each(|id| equal[usize::from(id) * words + row / 64] |= 1 << (row % 64));
+        }
+        Self { equal, words, length, blocks: Vec::new() }
+    }
+
+    /// Visits the index of each symbol at which a substring within `k` ends, and its least cost, until told to stop.
+    #[inline]
+    pub fn scan(
+        &mut self,
+        text: impl ExactSizeIterator<Item = u16>,
+        k: u32,
+        mut visit: impl FnMut(usize, u32) -> bool,
+    ) {
+        if self.words > 1 {
+            return self.scan_blocks(text, k as i32, visit);
+        }
+        let (mut block, last) = (Block::rising(self.length as i32), self.length as u32 - 1);
+        let hopeless = text.len() + k as usize;
+        for (index, id) in text.enumerate() {
+            block.advance(self.equal[usize::from(id)], 0, last);
+            // The score falls by at most one a symbol.
+            if block.score as usize + index >= hopeless || block.score <= k as i32 && !visit(index, block.score as u32)
+            {
+                return;
+            }
+        }
+    }
+
+    /// Computes only the blocks down to the last that can hold a value within `k` (Ukkonen's cut-off).
+    fn scan_blocks(&mut self, text: impl Iterator<Item = u16>, k: i32, mut visit: impl FnMut(usize, u32) -> bool) {
+        let (words, length) = (self.words, self.length);
+        let rows = |word: usize| (length - 64 * word).min(64) as i32;
+        let mut active = (k as usize / 64 + 1).min(words);
+        self.blocks.clear();
+        self.blocks.extend((0..words).map(|word| Block::rising(64 * word as i32 + rows(word))));
+        for (index, id) in text.enumerate() {
+            let (equal, mut change) = (&self.equal[usize::from(id) * words..][..words], 0);
+            for (word, (block, &equal)) in self.blocks[..active].iter_mut().zip(equal).enumerate() {
+                change = block.advance(equal, change, rows(word) as u32 - 1);
+            }
+            let before = self.blocks[active - 1].score - change;
+            if active < words && before <= k {
+                self.blocks[active] = Block::rising(before + rows(active));
+                self.blocks[active].advance(equal[active], change, rows(active) as u32 - 1);
+                active += 1;
+            }
+            while active > 1 && self.blocks[active - 1].score >= k + rows(active - 1) {
+                active -= 1;
+            }
+            let score = self.blocks[active - 1].score;
+            if active == words && score <= k && !visit(index, score as u32) {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+use fastrand::Rng;
+
+use super::sieve::{Kernel, Program};
+use super::*;
+use crate::alphabet::{Alphabet, Equality, Pattern, Symbols};
+use crate::testing::{mutated, random_bytes};
+
+/// The last row of the matrix. `free_start` lets a match start anywhere.
+fn last_row<P, T>(pattern: &[P], text: &[T], free_start: bool, equal: impl Fn(&P, &T) -> bool) -> Vec<u32> {
+    let mut row: Vec<u32> = (0..=text.len() as u32).map(|j| if free_start { 0 } else { j }).collect();
+    for own in pattern {
+        let mut diagonal = row[0];
+        row[0] += 1;
+        for j in 0..text.len() {
+            let best = (diagonal + u32::from(!equal(own, &text[j]))).min(row[j] + 1).min(row[j + 1] + 1);
+            diagonal = std::mem::replace(&mut row[j + 1], best);
+        }
+    }
+    row
+}
+
+#[test]
+fn myers_and_the_aligner_agree_with_the_matrix_at_any_length() {
+    let mut random = Rng::with_seed(1);
+    for case in 0..400 {
+        let length = random.usize(1..[10, 70, 200, 900][case % 4]);
+        let own = random_bytes(&mut random, b"abc", length);
+        let k = random.u32(..length as u32);
+        let mut text = random_bytes(&mut random, b"abcd", 40);
+        text.extend(mutated(&mut random, &own, k as usize, b"cd"));
+        text.extend(random_bytes(&mut random, b"abcd", 40));
+        let pattern = Pattern::new(&own, Equality::new(Alphabet::Bytes, false, &[]));
+        let mut symbols = Symbols::default();
+        pattern.translate(&text, &mut symbols);
+        let costs = last_row(&own, &text, true, u8::eq);
+        let want: Vec<(usize, u32)> = costs[1..].iter().copied().enumerate().filter(|end| end.1 <= k).collect();
+        let mut got = Vec::new();
+        Myers::new(&pattern, false).scan(symbols.ids.iter().copied(), k, |index, cost| {
+            got.push((index, cost));
+            true
+        });
+        assert_eq!(got, want, "case {case}");
+
+        let (index, cost) = want[random.usize(..want.len())];
+        let alignment = Aligner::default().align(&pattern, &symbols.ids[..=index], cost, true).unwrap();
+        let reversed = |bytes: &[u8]| bytes.iter().rev().copied().collect::<Vec<u8>>();
+        let spans = last_row(&reversed(&own), &reversed(&text[..=index]), false, u8::eq);
+        assert_eq!(Some(alignment.symbols), spans.iter().rposition(|&span| span == cost), "case {case}");
+        let span = &text[index + 1 - alignment.symbols..=index];
+        assert_eq!(crate::testing::cigar_cost(&alignment.cigar, &own, span, u8::eq), cost);
+    }
+}
+
+#[test]
+fn every_kernel_finds_the_ends_of_the_matrix() {
+    let mut random = Rng::with_seed(2);
+    for case in 0..300 {
+        let (is_dna, hamming) = (case % 2 == 0, case % 3 == 0);
+        let length = random.usize(1..if hamming { 64 } else { [8, 30, 400][case % 7 % 3] });
+        let k = random.u32(..(length as u32).min(if hamming { 16 } else { 400 }));
+        let own = random_bytes(&mut random, b"ACGTNy", length);
+        let mut text = Vec::new();
+        for _ in 0..random.usize(..6) {
+            let (gap, letters) = (random.usize(..600), [&b"ACGTNy"[..], b"z"][random.usize(..2)]);
+            text.extend(random_bytes(&mut random, letters, gap));
+            text.extend(mutated(&mut random, &own, k as usize / 2, b"ACGT"));
+        }
+        let extra = |random: &mut Rng| u32::from(random.u8(..8) == 0) << random.u32(..8);
+        let rows: Vec<u32> = own.iter().map(|&byte| 1 << Program::kind(is_dna, byte) | extra(&mut random)).collect();
+        let equal = |row: &u32, byte: &u8| row >> Program::kind(is_dna, *byte) & 1 == 1;
+        let costs = last_row(&rows, &text, true, equal);
+        let mismatches = |end: usize| {
+            let pairs = rows.iter().rev().zip(text[..end].iter().rev());
+            (length - pairs.filter(|(row, byte)| equal(row, byte)).count()) as u32
+        };
+        let within = |&end: &usize| if hamming { mismatches(end) <= k } else { costs[end] <= k };
+        let mut want: Vec<usize> = (1..=text.len()).filter(within).collect();
+        if k == 0 && length > 64 {
+            want = (64..=text.len())
+                .filter(|&end| rows[length - 64..].iter().zip(&text[end - 64..]).all(|(r, b)| equal(r, b)))
+                .collect();
+        }
+        for kernel in Kernel::available() {
+            let mut found = Vec::new();
+            kernel.run(&Program::new(is_dna, k, hamming, &rows), &text, &mut found);
+            let ends =
+                |&(at, ends): &(usize, u64)| (0..64).filter(move |bit| ends >> bit & 1 == 1).map(move |b| at + b + 1);
+            assert_eq!(found.iter().flat_map(ends).collect::<Vec<_>>(), want, "case {case}");
+        }
+    }
+}

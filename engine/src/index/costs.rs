@@ -1,0 +1,93 @@
+//! The one cost model, in nanoseconds of a typical processor and solid-state disk.
+//!
+//! Only the ratios matter, and a wrong estimate costs only time.
+
+use gramstore_pagefile::PAYLOAD;
+
+use crate::alphabet::Pattern;
+use crate::distance::Sieve;
+use crate::segment::Segment;
+
+/// Decoding a value and tallying it.
+const POSTING: f64 = 4.5;
+/// Sorting and sweeping a hit that the tally kept.
+const KEPT_HIT: f64 = 30.0;
+const LIST: f64 = 70.0;
+const LOOKUP: f64 = 160.0;
+const WINDOW: f64 = 120.0;
+const VERIFIED_BYTE: f64 = 3.0;
+const SIEVED_BYTE: f64 = 0.09;
+const SIEVED_BYTE_ROW: f64 = 0.011;
+
+/// What a plan would read and do.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub lookups: f64,
+    pub lists: f64,
+    pub list_pages: f64,
+    pub postings: f64,
+    /// Postings that are near enough to others to be sorted.
+    pub kept: f64,
+    pub candidates: f64,
+}
+
+/// The prices for one strand of one query on one segment.
+#[derive(Clone, Copy)]
+pub(crate) struct Costs {
+    /// A page that is read by itself, in a batch.
+    page: f64,
+    window: f64,
+    scanned_byte: f64,
+    text_bytes: f64,
+}
+
+impl Costs {
+    pub fn new(segment: &Segment, pattern: &Pattern, k: u32, strands: usize, cache_bytes: usize) -> Self {
+        let (page, streamed_byte) = if segment.file.is_direct() { (11_000.0, 0.6) } else { (2_000.0, 0.25) };
+        // A direct store's pool is taken to be cold. Otherwise the share of the file that fits in it is there.
+        let cached = (cache_bytes as f64 / (segment.file.pages() as f64 * PAYLOAD as f64)).min(0.9);
+        let page = if segment.file.is_direct() { page } else { page * (1.0 - cached) };
+        let (length, words) = (pattern.len() as f64, (f64::from(k) / 32.0).max(1.0));
+        let wanted_rows = Sieve::expected_rows(pattern.coding.alphabet, k) as f64;
+        // Where the whole pattern is too short to be rare, ever more of the text is verified.
+        let verified = (2.0_f64.powf(2.0 * (wanted_rows - length)) / 1024.0).min(1.0);
+        let sieved = SIEVED_BYTE + SIEVED_BYTE_ROW * wanted_rows.min(length);
+        Self {
+            page,
+            window: WINDOW + VERIFIED_BYTE * words * (length + 3.0 * f64::from(k)),
+            scanned_byte: streamed_byte / strands as f64 + sieved + verified * VERIFIED_BYTE * words,
+            text_bytes: segment.text.bytes() as f64,
+        }
+    }
+
+    /// Scanning so many bytes.
+    pub fn scan(&self, bytes: u64) -> f64 {
+        self.scanned_byte * bytes as f64
+    }
+
+    /// Reading and verifying windows.
+    pub fn windows(&self, windows: f64, pages: f64) -> f64 {
+        windows * self.window + pages * self.page
+    }
+
+    /// Decoding and tallying values, with their pages.
+    pub fn postings(&self, postings: f64) -> f64 {
+        postings * (POSTING + 3.0 * self.page / PAYLOAD as f64)
+    }
+
+    /// Looking up ranges of keys, which touch at most `pages` dictionary pages.
+    pub fn lookups(&self, ranges: f64, pages: f64) -> f64 {
+        ranges * LOOKUP + ranges.min(pages) * self.page / 4.0
+    }
+
+    /// The text pages that so many scattered candidates touch.
+    pub fn text_pages(&self, candidates: f64) -> f64 {
+        let pages = (self.text_bytes / PAYLOAD as f64).max(1.0);
+        -pages * (-candidates / pages).exp_m1()
+    }
+
+    pub fn total(&self, work: &Work) -> f64 {
+        let lists = work.lists * LIST + work.list_pages * self.page + work.postings * POSTING + work.kept * KEPT_HIT;
+        work.lookups * LOOKUP + lists + self.windows(work.candidates, self.text_pages(work.candidates))
+    }
+}

@@ -1,0 +1,120 @@
+//! Building a gram index, and choosing its parameters.
+
+use std::sync::Arc;
+
+use gramstore_postings::{Cut, Pairs, Shape, Visit, audit_lists};
+
+use super::planner;
+use super::stored::{Stored, cut};
+use crate::alphabet::{Alphabet, Coding};
+use crate::error::{Error, Result};
+use crate::index::driver::{Driver, check_range};
+use crate::index::plan::{Method, Request};
+use crate::index::spec::{Index, IndexKind, Parameter};
+use crate::segment::{Draft, Segment, for_each_stretch};
+
+/// A thread is not worth starting for less text.
+const SMALLEST_PART: u64 = 256 << 10;
+
+pub(in crate::index) struct Grams(pub IndexKind);
+
+/// Each position, under the key that starts there.
+struct Positions<'a> {
+    segment: &'a Segment,
+    shape: Shape,
+    parts: usize,
+}
+
+impl<'a> Positions<'a> {
+    fn new(segment: &'a Segment, shape: Shape, threads: usize) -> Self {
+        Self { segment, shape, parts: threads.min((segment.text.bytes() / SMALLEST_PART) as usize).max(1) }
+    }
+}
+
+impl Pairs for Positions<'_> {
+    fn parts(&self) -> usize {
+        self.parts
+    }
+
+    fn scan(&self, part: usize, visit: Visit) -> gramstore_pagefile::Result<()> {
+        let (Shape { bits, depth, .. }, mut keys) = (self.shape, Vec::new());
+        for_each_stretch(self.segment, part, self.parts, depth as usize - 1, |stretch| {
+            let (head, rest) = stretch.codes.split_at(depth as usize - 1);
+            let mut rolling = head.iter().fold(0, |key, &code| key << bits | u64::from(code));
+            keys.clear();
+            keys.extend(rest.iter().map(|&code| {
+                rolling = rolling << bits | u64::from(code);
+                rolling << (64 - bits * depth)
+            }));
+            visit(&keys, stretch.positions)
+        })
+    }
+}
+
+/// The length at which an ordinary gram has some tens of places: longer ones mostly grow the dictionary.
+fn choose_q(segment: &Segment) -> u64 {
+    let q = (segment.text.bytes() as f64 / 64.0).ln() / segment.effective_symbols().ln();
+    (q.round() as u64).clamp(2, segment.coding.depth.into())
+}
+
+fn choose_alpha(index: &Index, segment: &Segment) -> u64 {
+    let bytes = segment.text.bytes();
+    let Some(vocabulary) = index.get(Parameter::Vocabulary) else {
+        let alpha = if segment.coding.alphabet == Alphabet::Dna { 64 } else { 256 };
+        // Short lists cost a small segment little room, and spare its searches false candidates.
+        return index.get(Parameter::Alpha).unwrap_or((bytes >> 16).clamp(16, alpha));
+    };
+    // Coalesced lists are a little over half full. A prefix that is split leaves a list for each symbol after it.
+    let fullness = if index.kind() == IndexKind::PrefixCoalesced { 0.6 } else { 1.2 / segment.effective_symbols() };
+    ((bytes as f64 / vocabulary as f64 / fullness) as u64).max(1)
+}
+
+impl Driver for Grams {
+    fn parameters(&self) -> &'static [Parameter] {
+        if self.0 == IndexKind::Qgram { &[Parameter::Q] } else { &[Parameter::Alpha, Parameter::Vocabulary] }
+    }
+
+    fn validate(&self, index: &Index, coding: &Coding) -> Result<()> {
+        if index.get(Parameter::Alpha).and(index.get(Parameter::Vocabulary)).is_some() {
+            return Err(Error::Invalid("give alpha or a vocabulary size, not both".into()));
+        }
+        check_range(index, Parameter::Q, 1, coding.longest_key().into())?;
+        check_range(index, Parameter::Alpha, 1, 1 << 40)?;
+        check_range(index, Parameter::Vocabulary, 1, 1 << 40)
+    }
+
+    fn build(&self, index: &Index, draft: &mut Draft) -> Result<()> {
+        let segment = draft.segment.clone();
+        let (depth, alpha) = match self.0 {
+            IndexKind::Qgram => (index.get(Parameter::Q).unwrap_or_else(|| choose_q(&segment)), 0),
+            _ => (segment.coding.depth.into(), choose_alpha(index, &segment)),
+        };
+        let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(self.0, alpha) };
+        let positions = Positions::new(&segment, shape, draft.budget.threads);
+        draft.add_lists(self.0.owner(), 0, &positions, segment.text.bytes(), shape, [depth, alpha, 0, 0]).map(drop)
+    }
+
+    fn describe(&self, segment: &Segment) -> Result<Vec<(&'static str, u64)>> {
+        let stored = Stored::open(self.0, segment)?;
+        let parameter = match stored.dictionary.shape().cut {
+            Cut::Fixed => ("q", stored.depth() as u64),
+            Cut::PrefixFree(alpha) | Cut::Coalesced(alpha) => ("alpha", alpha),
+        };
+        Ok(vec![parameter, ("lists", stored.list_count), ("dictionary_bytes", stored.dictionary.region().bytes())])
+    }
+
+    fn audit(&self, segment: &Arc<Segment>, threads: usize) -> Result<()> {
+        let Stored { dictionary, lists, list_count, .. } = Stored::open(self.0, segment)?;
+        let positions = Positions::new(segment, dictionary.shape(), threads);
+        Ok(audit_lists(&mut segment.reader(), &dictionary, &lists, list_count, &positions, threads)?)
+    }
+
+    fn methods(&self) -> &'static [Method] {
+        let all = &[Method::Partition, Method::Join, Method::Neighbours, Method::Count];
+        if self.0 == IndexKind::Qgram { all } else { &all[..3] }
+    }
+
+    fn plan(&self, request: &mut Request) -> Result<()> {
+        planner::plan(&Stored::open(self.0, request.segment)?, request)
+    }
+}

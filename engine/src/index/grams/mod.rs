@@ -1,0 +1,17 @@
+//! `qgram`, `prefix-free` and `prefix-coalesced` (Navarro and Salmela, SPIRE 2009).
+//!
+//! Each files every position of the text under the codes that start there. They differ only in which keys share a
+//! list, so they have one builder and one planner.
+
+mod build;
+mod estimate;
+mod layout;
+mod partition;
+mod planner;
+mod stored;
+mod walk;
+
+pub(super) use build::Grams;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,89 @@
+use super::partition::Counts;
+use super::stored::Stored;
+use crate::alphabet::{Equality, Pattern};
+use crate::index::{Costs, Request, Tolerance};
+use crate::testing::{random_bytes, store_of};
+use crate::*;
+
+/// The text of the examples in Navarro and Salmela's paper. Its `$` is the separator here.
+const EXAMPLE: &str = "aaabaabbaa";
+
+/// Each list's prefix and its places, counted from 1 as in the paper.
+fn vocabulary(index: Index) -> Vec<(String, Vec<u64>)> {
+    let config = Config::new(Alphabet::Text).with_indexes([index.clone()]);
+    let segment =
+        store_of(&Options::new(), &config, &[EXAMPLE]).snapshot().unwrap().scope().segments[0].segment.clone();
+    let (stored, reader) = (Stored::open(index.kind(), &segment).unwrap(), &mut segment.reader());
+    let entry = |number| {
+        let (key, list) = stored.dictionary.entry(reader, &mut stored.dictionary.cursor(), number).unwrap();
+        let mut places = Vec::new();
+        gramstore_postings::ListCursor::new(&list).next_values(reader, &stored.lists, 11, &mut places).unwrap();
+        let prefix = String::from_utf8_lossy(&key.to_be_bytes()).replace('\0', "").replace('\n', "$");
+        (prefix, places.iter().map(|place| place + 1).collect())
+    };
+    (0..stored.list_count).map(entry).collect()
+}
+
+fn table(rows: &[(&str, &[u64])]) -> Vec<(String, Vec<u64>)> {
+    rows.iter().map(|(prefix, places)| (prefix.to_string(), places.to_vec())).collect()
+}
+
+#[test]
+fn the_prefix_free_index_of_the_papers_figure_1() {
+    let want = table(&[
+        ("$", &[11]),
+        ("a$", &[10]),
+        ("aa$", &[9]),
+        ("aaa", &[1]),
+        ("aab", &[2, 5]),
+        ("ab", &[3, 6]),
+        ("b", &[4, 7, 8]),
+    ]);
+    assert_eq!(vocabulary(Index::new(IndexKind::PrefixFree).with(Parameter::Alpha, 3)), want);
+}
+
+#[test]
+fn the_prefix_coalesced_index_of_the_papers_figure_3() {
+    let want =
+        table(&[("$", &[11]), ("a$", &[10]), ("aa$", &[1, 9]), ("aab", &[2, 5]), ("ab", &[3, 6]), ("b", &[4, 7, 8])]);
+    assert_eq!(vocabulary(Index::new(IndexKind::PrefixCoalesced).with(Parameter::Alpha, 3)), want);
+}
+
+/// The least sum of places over every choice of `count` disjoint pieces.
+fn least_sum(text: &[u8], pattern: &[u8], count: usize, depth: usize) -> f64 {
+    if count == 0 || pattern.is_empty() {
+        return if count == 0 { 0.0 } else { f64::INFINITY };
+    }
+    let with_piece = |size: usize| {
+        let places = text.windows(size).filter(|window| *window == &pattern[..size]).count();
+        places as f64 + least_sum(text, &pattern[size..], count - 1, depth)
+    };
+    (1..=depth.min(pattern.len())).map(with_piece).fold(least_sum(text, &pattern[1..], count, depth), f64::min)
+}
+
+#[test]
+fn partitioning_finds_the_least_sum_of_all_choices() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    let text = random_bytes(random, b"aaabbc", 3000);
+    let config = Config::new(Alphabet::Text).with_indexes([Index::new(IndexKind::Qgram).with(Parameter::Q, 4)]);
+    let segment = store_of(&Options::new(), &config, &[&text]).snapshot().unwrap().scope().segments[0].segment.clone();
+    for count in (1..=4).cycle().take(40) {
+        let own = random_bytes(random, b"abc", 9);
+        let pattern = Pattern::new(&own, Equality::new(Alphabet::Text, false, &[]));
+        let mut request = Request {
+            segment: &segment,
+            reader: &mut segment.reader(),
+            pattern: &pattern,
+            tolerance: Tolerance::new(&pattern, 0, false, 1),
+            method: Method::Partition,
+            costs: Costs::new(&segment, &pattern, 0, 1, 0),
+            bound: 0.0,
+            best: None,
+            weighed: None,
+            postings: 0,
+        };
+        let counts = Counts::look_up(&Stored::open(IndexKind::Qgram, &segment).unwrap(), &mut request).unwrap();
+        let sum: f64 = counts.best_pieces(count).iter().map(|piece| counts.load(piece).hits[0]).sum();
+        assert_eq!(sum, least_sum(&text, &own, count, 4));
+    }
+}

@@ -1,0 +1,117 @@
+//! What the planner asks of an index, and what it gets back.
+
+use std::fmt::Write;
+
+use gramstore_pagefile::{Reader, Region};
+use gramstore_postings::{Hit, Input, JoinRule};
+
+use super::costs::{Costs, Work};
+use crate::alphabet::Pattern;
+use crate::named::named_enum;
+use crate::segment::Segment;
+
+/// A join holds a cursor for each list, so a plan with more is not made.
+pub(super) const MAX_LISTS: u64 = 150_000;
+
+named_enum! {
+    /// How candidates are found. The rows never depend on it. Where a method cannot filter, the search scans.
+    Method, "method" {
+        /// Whichever plan is estimated to be cheapest.
+        Auto = "auto",
+        /// Read all the text.
+        Scan = "scan",
+        /// Cut the pattern optimally into k + 1 pieces, of which one must occur.
+        Partition = "partition",
+        /// Cut it into k + s pieces, of which s must lie on nearby diagonals.
+        Join = "join",
+        /// Cut it into fewer, longer pieces that may have errors of their own.
+        Neighbours = "neighbours",
+        /// Count its disjoint grams in a `qgram` index.
+        Count = "count",
+    }
+}
+
+/// How far a match can stray from the pattern.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tolerance {
+    pub k: u32,
+    pub substitutions_only: bool,
+    /// The most bytes by which one edit moves a match off its diagonal.
+    pub edit_bytes: u64,
+    /// The most by which all equal symbols of other widths do.
+    pub slack: u64,
+}
+
+impl Tolerance {
+    pub fn new(pattern: &Pattern, k: u32, substitutions_only: bool, widest: u64) -> Self {
+        let (width, slack) = pattern.width_bounds(widest);
+        Self { k, substitutions_only, edit_bytes: width - u64::from(substitutions_only), slack }
+    }
+
+    /// All of a match, from its start to its end, lies on diagonals at most this far apart.
+    pub fn band(&self) -> u64 {
+        u64::from(self.k) * self.edit_bytes + self.slack
+    }
+}
+
+/// A closer look at a group that passed the join. It may pass too much and never too little.
+pub(crate) trait Refine: Send {
+    fn passes(&mut self, group: &[Hit]) -> bool;
+}
+
+/// A join whose passing groups mark every match.
+///
+/// A hit's diagonal is where the pattern would end if it had no edits after that hit, plus `lead`.
+pub(crate) struct Filter {
+    pub lists: Region,
+    pub inputs: Vec<Input>,
+    pub rule: JoinRule,
+    pub lead: u64,
+    pub refine: Box<dyn Refine>,
+}
+
+/// One strand of one query on one segment, and the best plan offered so far.
+pub(crate) struct Request<'a> {
+    pub segment: &'a Segment,
+    pub reader: &'a mut Reader,
+    pub pattern: &'a Pattern,
+    pub tolerance: Tolerance,
+    pub method: Method,
+    pub costs: Costs,
+    /// The cost to beat.
+    pub bound: f64,
+    pub best: Option<Filter>,
+    /// Each plan that was weighed, with its cost, if an explanation was asked for.
+    pub weighed: Option<Vec<(f64, String)>>,
+    /// Values that planning itself decoded.
+    pub postings: u64,
+}
+
+impl Request<'_> {
+    /// Whether plans of this method are wanted.
+    pub(super) fn wants(&self, method: Method) -> bool {
+        self.method == Method::Auto || self.method == method
+    }
+
+    /// Notes a plan for the explanation.
+    pub(super) fn note(&mut self, work: &Work, describe: impl FnOnce(&Pattern) -> String) {
+        if let Some(weighed) = &mut self.weighed {
+            let (mut text, Work { lists, postings, candidates, .. }) = (describe(self.pattern), work);
+            let pages = self.costs.text_pages(*candidates);
+            let _ = write!(
+                text,
+                "; {lists:.0} lists, {postings:.0} postings, about {candidates:.0} candidates on {pages:.0} text pages"
+            );
+            weighed.push((self.costs.total(work), text));
+        }
+    }
+
+    /// Whether a plan would be the best so far.
+    pub(super) fn improves(&self, work: &Work) -> bool {
+        self.costs.total(work) < self.bound && work.lists <= MAX_LISTS as f64
+    }
+
+    pub(super) fn accept(&mut self, work: &Work, filter: Filter) {
+        (self.bound, self.best) = (self.costs.total(work), Some(filter));
+    }
+}

@@ -1,0 +1,38 @@
+//! Every index.
+
+use super::driver::Driver;
+use super::grams::Grams;
+use super::spec::{Index, IndexKind, Parameter};
+use crate::alphabet::{Alphabet, Coding};
+use crate::error::{Error, Result};
+
+pub(crate) fn driver(kind: IndexKind) -> &'static dyn Driver {
+    match kind {
+        IndexKind::Qgram => &Grams(IndexKind::Qgram),
+        IndexKind::PrefixFree => &Grams(IndexKind::PrefixFree),
+        IndexKind::PrefixCoalesced => &Grams(IndexKind::PrefixCoalesced),
+    }
+}
+
+impl IndexKind {
+    /// The parameters that this kind takes.
+    pub fn parameters(self) -> &'static [Parameter] {
+        driver(self).parameters()
+    }
+}
+
+/// Refuses indexes that cannot be built together over this alphabet.
+pub(crate) fn validate(indexes: &[Index], alphabet: Alphabet) -> Result<()> {
+    for (position, index) in indexes.iter().enumerate() {
+        let kind = index.kind();
+        if indexes[..position].iter().any(|earlier| earlier.kind() == kind) {
+            return Err(Error::Invalid(format!("the {kind} index is named twice")));
+        }
+        if let Some(other) = Parameter::ALL.iter().find(|p| index.get(**p).is_some() && !kind.parameters().contains(p))
+        {
+            return Err(Error::Invalid(format!("the {kind} index has no parameter {other}")));
+        }
+        driver(kind).validate(index, &Coding::of(alphabet))?;
+    }
+    Ok(())
+}

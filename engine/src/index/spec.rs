@@ -1,0 +1,98 @@
+//! Which indexes a store keeps.
+
+use gramstore_postings::varint;
+
+use crate::named::named_enum;
+use crate::segment::Owner;
+
+// The order of these two enums is stored: add to their ends.
+named_enum! {
+    /// A kind of index.
+    IndexKind, "index" {
+        /// A list for each substring of [`Parameter::Q`] symbols.
+        Qgram = "qgram",
+        /// A list for each shortest substring that occurs at most [`Parameter::Alpha`] times.
+        PrefixFree = "prefix-free",
+        /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default, and the fastest.
+        PrefixCoalesced = "prefix-coalesced",
+    }
+}
+
+named_enum! {
+    /// A number that shapes an index. One that is left out is chosen from each segment's data.
+    Parameter, "index parameter" {
+        /// The length of a gram.
+        Q = "q",
+        /// The most places in a list of a variable-length index.
+        Alpha = "alpha",
+        /// In place of `Alpha`: about how many lists there should be.
+        Vocabulary = "vocabulary",
+        /// The length of a `2l` subsequence.
+        M = "m",
+        /// The length of a gram in the front end of `2l`.
+        N = "n",
+        /// The distance between the samples of `qsample`.
+        H = "h",
+    }
+}
+
+impl IndexKind {
+    pub(crate) fn owner(self) -> Owner {
+        self as Owner + 1
+    }
+}
+
+/// An index to build.
+///
+/// ```
+/// use gramstore::{Index, IndexKind, Parameter};
+///
+/// let trigrams = Index::new(IndexKind::Qgram).with(Parameter::Q, 3);
+/// assert_eq!(trigrams.get(Parameter::Q), Some(3));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Index {
+    kind: IndexKind,
+    parameters: Vec<(Parameter, u64)>,
+}
+
+impl Index {
+    /// One whose parameters are all chosen from the data.
+    pub fn new(kind: IndexKind) -> Self {
+        Self { kind, parameters: Vec::new() }
+    }
+
+    /// Fixes a parameter.
+    pub fn with(mut self, parameter: Parameter, value: u64) -> Self {
+        self.parameters.retain(|set| set.0 != parameter);
+        self.parameters.push((parameter, value));
+        self
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> IndexKind {
+        self.kind
+    }
+
+    /// A parameter's value, if it is fixed.
+    pub fn get(&self, parameter: Parameter) -> Option<u64> {
+        self.parameters.iter().find(|set| set.0 == parameter).map(|set| set.1)
+    }
+
+    pub(crate) fn encode(&self, out: &mut Vec<u8>) {
+        varint::put(out, self.kind as u64);
+        varint::put(out, self.parameters.len() as u64);
+        for &(parameter, value) in &self.parameters {
+            varint::put(out, parameter as u64);
+            varint::put(out, value);
+        }
+    }
+
+    pub(crate) fn decode(bytes: &mut &[u8]) -> Option<Self> {
+        let mut index = Self::new(*IndexKind::ALL.get(varint::take(bytes)? as usize)?);
+        for _ in 0..varint::take(bytes)? {
+            index = index.with(*Parameter::ALL.get(varint::take(bytes)? as usize)?, varint::take(bytes)?);
+        }
+        Some(index)
+    }
+}

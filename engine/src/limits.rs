@@ -1,0 +1,14 @@
+//! The largest things that a store takes. Passing one gives [`Error::Limit`].
+
+use crate::error::{Error, Result};
+
+/// Symbols in a pattern.
+pub const PATTERN_SYMBOLS: u64 = 32_000;
+/// Bytes of text in a record.
+pub const RECORD_BYTES: u64 = 1 << 40;
+/// Bytes in a record's name, in its description, or in a source's path.
+pub const NAME_BYTES: u64 = 65_535;
+
+pub(crate) fn check(what: &'static str, size: u64, limit: u64, unit: &'static str) -> Result<()> {
+    if size <= limit { Ok(()) } else { Err(Error::Limit { what, limit, unit }) }
+}

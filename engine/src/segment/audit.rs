@@ -1,0 +1,64 @@
+//! Checking a segment's pages, and its tables against its text.
+
+use gramstore_pagefile::{Error, Extent, PAYLOAD, Region, Result};
+use gramstore_postings::{Dictionary, audit_lists};
+
+use super::catalog::Catalog;
+use super::file::{Class, Live, Part, Segment};
+use super::names::{NamePairs, SHAPE};
+use crate::alphabet::{SEPARATOR, unicode};
+
+const STEP_PAGES: u64 = 256;
+
+/// Reads every page from the file, and reports each that fails until told to stop.
+pub(crate) fn audit_pages(segment: &Segment, mut report: impl FnMut(Error) -> bool) -> Result<()> {
+    let (pages, stride) = (segment.file.pages(), PAYLOAD as u64);
+    let whole =
+        Region::new(segment.file.clone(), Extent { first_page: 0, bytes: pages * stride }, Class::Records as usize)?;
+    let (mut reader, mut bytes) = (segment.reader(), Vec::new());
+    let mut read = |from: u64, to: u64| {
+        bytes.clear();
+        reader.stream(&whole, from * stride..to * stride, &mut bytes)
+    };
+    for first in (0..pages).step_by(STEP_PAGES as usize) {
+        let end = pages.min(first + STEP_PAGES);
+        if read(first, end).is_err() && !(first..end).filter_map(|page| read(page, page + 1).err()).all(&mut report) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Checks that records tile the text, that each has a source and a name by which it is found, and that the totals
+/// hold.
+pub(crate) fn audit_records(live: &Live) -> Result<()> {
+    let segment = &live.segment;
+    let (mut reader, mut catalog) = (segment.reader(), Catalog::new(segment));
+    let (mut text, mut base, mut next, mut deleted) = (Vec::new(), 0, 0, 0);
+    for ordinal in 0..segment.footer.records {
+        let span = catalog.span(&mut reader, ordinal)?;
+        catalog.record(&mut reader, &span)?;
+        while span.text.end >= base + text.len() as u64 {
+            base += text.len().saturating_sub(3) as u64;
+            text.clear();
+            reader.stream(&segment.text, base..segment.text.bytes().min(base + (1 << 20)), &mut text)?;
+            let widths = (0..text.len()).filter(|&at| text[at] >= 0xc2).map(|at| unicode::first_symbol(&text[at..]).1);
+            if widths.max() > Some(segment.footer.widest.into()) {
+                return Err(segment.damaged("the text has wider characters than it says"));
+            }
+        }
+        let is_located = catalog.locate(&mut reader, span.text.start)?.ordinal == ordinal;
+        if span.text.start != next || text[(span.text.end - base) as usize] != SEPARATOR || !is_located {
+            return Err(segment.records.damaged("the record table does not fit the text"));
+        }
+        next = span.text.end + 1;
+        deleted += live.deleted.run_end(ordinal).map_or(0, |_| next - span.text.start);
+    }
+    if (next, deleted) != (segment.text.bytes(), live.deleted.bytes()) {
+        return Err(segment.damaged("its records do not add up to its totals"));
+    }
+    let Some(section) = segment.section(0, Part::NameDictionary as u8) else { return Ok(()) };
+    let dictionary = Dictionary::new(segment.region(0, section.part, Class::Records)?, SHAPE);
+    let lists = segment.region(0, Part::NameLists as u8, Class::Records)?;
+    audit_lists(&mut reader, &dictionary, &lists, section.parameters[0], &NamePairs(segment), 1)
+}

@@ -1,0 +1,171 @@
+//! Looking records up by place or number.
+
+use std::io::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use gramstore_pagefile::{Reader, Result};
+use gramstore_postings::{By, Cursor, Floor, varint};
+
+use super::file::Segment;
+use super::record::{Details, Naming, Record};
+use super::source::Source;
+use crate::limits::NAME_BYTES;
+
+/// Where a record lies.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Span {
+    pub ordinal: u64,
+    /// Without its separator.
+    pub text: Range<u64>,
+    name: Range<u64>,
+}
+
+/// Consecutive records with one source, named in one way.
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub records: Range<u64>,
+    pub source: Arc<Source>,
+    /// That of its first record. Lines count up from there.
+    pub(super) naming: Naming,
+    /// Neighbouring groups that were added from one reading of a source share this.
+    pub(super) source_offset: u64,
+}
+
+impl Group {
+    pub(super) fn encode_naming(naming: Naming) -> u64 {
+        match naming {
+            Naming::Given => 0,
+            Naming::Path => 1,
+            Naming::Line(line) => line + 2,
+        }
+    }
+
+    pub(super) fn naming_of(&self, record: u64) -> Naming {
+        match self.naming {
+            Naming::Line(first) => Naming::Line(first.wrapping_add(record - self.records.start)),
+            other => other,
+        }
+    }
+}
+
+/// Cursors over a segment's records, which make look-ups near each other cheap.
+pub(crate) struct Catalog {
+    pub segment: Arc<Segment>,
+    records: Cursor<2>,
+    groups: Cursor<4>,
+    group: Option<Group>,
+}
+
+impl Catalog {
+    pub fn new(segment: &Arc<Segment>) -> Self {
+        Self {
+            segment: segment.clone(),
+            records: segment.records.cursor(),
+            groups: segment.groups.cursor(),
+            group: None,
+        }
+    }
+
+    /// The record whose text or separator is at `position`.
+    #[inline]
+    pub fn locate(&mut self, reader: &mut Reader, position: u64) -> Result<Span> {
+        let floor = self.records.floor(reader, By::Column(0), position)?;
+        self.check(&floor, (floor.row[0]..floor.next[0]).contains(&position))
+    }
+
+    /// The record with this number.
+    #[inline]
+    pub fn span(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Span> {
+        let floor = self.records.at(reader, ordinal)?;
+        self.check(&floor, floor.row[0] < floor.next[0])
+    }
+
+    /// The text of consecutive records, with their separators.
+    pub fn extent(&mut self, reader: &mut Reader, records: &Range<u64>) -> Result<Range<u64>> {
+        let (first, last) = (self.span(reader, records.start)?, self.span(reader, records.end - 1)?);
+        match first.text.start <= last.text.end {
+            true => Ok(first.text.start..last.text.end + 1),
+            false => Err(self.segment.records.damaged("the record table is out of order")),
+        }
+    }
+
+    #[inline]
+    fn check(&self, &Floor { ordinal, row, next }: &Floor<2>, found: bool) -> Result<Span> {
+        let within = ordinal < self.segment.footer.records && next[0] <= self.segment.text.bytes();
+        match found && within && next[1].wrapping_sub(row[1]) <= 2 * NAME_BYTES + 3 {
+            true => Ok(Span { ordinal, text: row[0]..next[0] - 1, name: row[1]..next[1] }),
+            false => Err(self.segment.records.damaged("the record table does not fit the text")),
+        }
+    }
+
+    /// The group of the record with this number.
+    pub fn group(&mut self, reader: &mut Reader, ordinal: u64) -> Result<&Group> {
+        let group = match self.group.take() {
+            Some(group) if group.records.contains(&ordinal) => group,
+            last => self.read_group(reader, ordinal, last)?,
+        };
+        Ok(self.group.insert(group))
+    }
+
+    fn read_group(&mut self, reader: &mut Reader, ordinal: u64, last: Option<Group>) -> Result<Group> {
+        let Floor { row: [first, source_offset, length, naming], next, .. } =
+            self.groups.floor(reader, By::Column(0), ordinal)?;
+        if !(first..next[0]).contains(&ordinal) || next[0] > self.segment.footer.records || length > NAME_BYTES + 11 {
+            return Err(self.segment.groups.damaged("the source table does not fit the records"));
+        }
+        let source = match last.filter(|last| last.source_offset == source_offset) {
+            Some(last) => last.source,
+            None => {
+                let sources = &self.segment.sources;
+                let bytes = reader.read(sources, source_offset..source_offset.saturating_add(length))?;
+                Arc::new(Source::decode(&bytes).ok_or_else(|| sources.damaged(source_offset, "a source is garbled"))?)
+            }
+        };
+        let naming = match naming {
+            0 => Naming::Given,
+            1 => Naming::Path,
+            line => Naming::Line(line - 2),
+        };
+        Ok(Group { records: first..next[0], source, naming, source_offset })
+    }
+
+    /// Visits each group, from the one that starts with record `first`, until told to stop.
+    pub fn for_each_group<E: From<gramstore_pagefile::Error>>(
+        &mut self,
+        reader: &mut Reader,
+        mut first: u64,
+        mut visit: impl FnMut(&mut Self, &mut Reader, &Group) -> std::result::Result<bool, E>,
+    ) -> std::result::Result<(), E> {
+        while first < self.segment.footer.records {
+            let group = self.group(reader, first)?.clone();
+            first = if visit(self, reader, &group)? { group.records.end } else { u64::MAX };
+        }
+        Ok(())
+    }
+
+    /// Reads the record's name and source.
+    pub fn record(&mut self, reader: &mut Reader, span: &Span) -> Result<Record> {
+        let group = self.group(reader, span.ordinal)?;
+        let (source, naming) = (group.source.clone(), group.naming_of(span.ordinal));
+        let stored = reader.read(&self.segment.names, span.name.clone())?;
+        let mut rest = &stored[..];
+        let mut name = match naming {
+            Naming::Given => varint::take_bytes(&mut rest),
+            _ => Some(source.path()),
+        }
+        .ok_or_else(|| self.segment.names.damaged(span.name.start, "a name is garbled"))?
+        .to_vec();
+        if let Naming::Line(line) = naming {
+            let _ = write!(name, ":{line}");
+        }
+        let (segment, text, description) = (self.segment.clone(), span.text.clone(), rest.to_vec());
+        Ok(Record(Arc::new(Details { segment, ordinal: span.ordinal, text, source, naming, name, description })))
+    }
+
+    /// The record with this number.
+    pub fn record_at(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Record> {
+        let span = self.span(reader, ordinal)?;
+        self.record(reader, &span)
+    }
+}

@@ -1,0 +1,187 @@
+//! An open segment.
+
+use std::sync::Arc;
+
+use gramstore_pagefile::{
+    BufferPool, Disk, Error, Extent, IoMode, PAGE_SIZE, PAYLOAD, PageFile, Reader, Region, Result,
+};
+use gramstore_postings::{MAX_VALUE, Table};
+
+use super::footer::{Footer, Owner, Section};
+use super::tombstones::Tombstones;
+use crate::alphabet::{Alphabet, Coding};
+
+/// The kinds of page that are counted apart.
+#[derive(Clone, Copy)]
+pub(crate) enum Class {
+    Text,
+    Records,
+    Dictionary,
+    Lists,
+    FrontEnd,
+    BackEnd,
+    Tree,
+}
+
+/// The records' own sections.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Text,
+    Records,
+    Names,
+    Groups,
+    Sources,
+    NameLists,
+    NameDictionary,
+}
+
+pub(crate) struct Segment {
+    pub id: u64,
+    pub coding: Coding,
+    pub footer: Footer,
+    pub file: Arc<PageFile>,
+    pool: BufferPool,
+    /// Each record's text, followed by a separator.
+    pub text: Region,
+    /// For each record, where its text and its name start.
+    pub(super) records: Table<2>,
+    pub(super) names: Region,
+    /// For each run of records from one source, its first record, the source's offset and length, and its naming.
+    pub(super) groups: Table<4>,
+    pub(super) sources: Region,
+}
+
+impl Segment {
+    pub fn file_name(id: u64) -> String {
+        format!("{id:016x}.seg")
+    }
+
+    pub fn id_of(file_name: &str) -> Option<u64> {
+        u64::from_str_radix(file_name.strip_suffix(".seg")?, 16).ok().filter(|&id| Self::file_name(id) == file_name)
+    }
+
+    /// Opens the file and reads its last page.
+    pub fn open(
+        disk: &dyn Disk,
+        id: u64,
+        pages: u64,
+        alphabet: Alphabet,
+        mode: IoMode,
+        pool: &BufferPool,
+    ) -> Result<Self> {
+        let file = PageFile::open(disk, &Self::file_name(id), id, pages, mode)?;
+        file.check_length()?;
+        let last = Extent { first_page: pages.saturating_sub(1), bytes: PAYLOAD as u64 };
+        let page = Reader::new(pool.clone()).page(&Region::new(file.clone(), last, Class::Records as usize)?, 0)?;
+        let footer =
+            Footer::decode(&page).ok_or_else(|| file.damaged(last.first_page, "it is not a segment's last page"))?;
+        Self::assemble(id, file, footer, alphabet, pool)
+    }
+
+    /// Opens what is left of a file, by any footer that can still be read.
+    pub fn rescue(disk: &dyn Disk, id: u64, alphabet: Alphabet, pool: &BufferPool) -> Result<Self> {
+        let (name, mut reader) = (Self::file_name(id), Reader::new(pool.clone()));
+        let size = disk.open(&name, IoMode::Buffered).and_then(|file| file.size());
+        let pages = size.map_err(Error::io("open", &disk.root().join(&name)))? / PAGE_SIZE as u64;
+        let file = PageFile::open(disk, &name, id, pages, IoMode::Buffered)?;
+        let whole = Region::new(
+            file.clone(),
+            Extent { first_page: 0, bytes: pages * PAYLOAD as u64 },
+            Class::Records as usize,
+        )?;
+        let mut footers = (0..pages).rev().filter_map(|index| Footer::decode(&reader.page(&whole, index).ok()?));
+        let segment = footers.find_map(|footer| Self::assemble(id, file.clone(), footer, alphabet, pool).ok());
+        segment.ok_or_else(|| file.damaged(pages.saturating_sub(1), "its list of sections is lost"))
+    }
+
+    pub(super) fn assemble(
+        id: u64,
+        file: Arc<PageFile>,
+        footer: Footer,
+        alphabet: Alphabet,
+        pool: &BufferPool,
+    ) -> Result<Self> {
+        let damaged = |problem: &str| file.damaged(file.pages().saturating_sub(1), problem);
+        let region = |part: Part, class: Class| {
+            let section = footer.sections.iter().find(|section| (section.owner, section.part) == (0, part as u8));
+            Region::new(file.clone(), section.ok_or_else(|| damaged("a section is missing"))?.extent, class as usize)
+        };
+        let text = region(Part::Text, Class::Text)?;
+        if !(footer.groups <= footer.records && footer.records <= text.bytes() && text.bytes() < MAX_VALUE) {
+            return Err(damaged("its totals contradict each other"));
+        }
+        let (records, names) =
+            (Table::new(region(Part::Records, Class::Records)?), region(Part::Names, Class::Records)?);
+        let (groups, sources) =
+            (Table::new(region(Part::Groups, Class::Records)?), region(Part::Sources, Class::Records)?);
+        Ok(Self {
+            id,
+            coding: Coding::of(alphabet),
+            footer,
+            file,
+            pool: pool.clone(),
+            text,
+            records,
+            names,
+            groups,
+            sources,
+        })
+    }
+
+    pub fn reader(&self) -> Reader {
+        Reader::new(self.pool.clone())
+    }
+
+    pub fn section(&self, owner: Owner, part: u8) -> Option<&Section> {
+        self.footer.sections.iter().find(|section| (section.owner, section.part) == (owner, part))
+    }
+
+    /// A section that must be there.
+    pub fn region(&self, owner: Owner, part: u8, class: Class) -> Result<Region> {
+        let section = self.section(owner, part).ok_or_else(|| self.damaged("a section is missing"))?;
+        Region::new(self.file.clone(), section.extent, class as usize)
+    }
+
+    /// An error for something wrong in the last page.
+    pub fn damaged(&self, problem: &str) -> Error {
+        self.file.damaged(self.file.pages().saturating_sub(1), problem)
+    }
+
+    /// The most bytes in one symbol.
+    pub fn widest(&self) -> u64 {
+        if self.coding.alphabet == Alphabet::Text { self.footer.widest.into() } else { 1 }
+    }
+
+    /// How many equally common symbols would be equal as often as this text's are.
+    pub fn effective_symbols(&self) -> f64 {
+        let mut shares = [0.0; 256];
+        for (byte, &share) in (0..).zip(&self.footer.shares) {
+            shares[usize::from(self.coding.code(byte))] += f64::from(share);
+        }
+        if self.coding.alphabet == Alphabet::Dna {
+            // Runs of N take room but never meet a pattern.
+            shares[5] = 0.0;
+        }
+        let (sum, squares) =
+            shares.iter().fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
+        (sum * sum / f64::max(squares, 1.0)).max(1.5)
+    }
+}
+
+/// A segment as one commit sees it.
+#[derive(Clone)]
+pub(crate) struct Live {
+    pub segment: Arc<Segment>,
+    pub deleted: Arc<Tombstones>,
+}
+
+impl Live {
+    pub fn records(&self) -> u64 {
+        self.segment.footer.records - self.deleted.records()
+    }
+
+    /// The text of the records that are left, with their separators.
+    pub fn bytes(&self) -> u64 {
+        self.segment.text.bytes() - self.deleted.bytes()
+    }
+}

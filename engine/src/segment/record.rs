@@ -1,0 +1,123 @@
+//! A record as users see it.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::file::Segment;
+use super::source::Source;
+use crate::error::Result;
+
+/// How a record is named. Names that follow from the source take no room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Name<'a> {
+    /// By these bytes.
+    Given(&'a [u8]),
+    /// By its source's path, a colon and this line number.
+    Line(u64),
+    /// By its source's path.
+    Path,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Naming {
+    Given,
+    Line(u64),
+    Path,
+}
+
+pub(super) struct Details {
+    pub segment: Arc<Segment>,
+    pub ordinal: u64,
+    pub text: Range<u64>,
+    pub source: Arc<Source>,
+    pub naming: Naming,
+    pub name: Vec<u8>,
+    pub description: Vec<u8>,
+}
+
+/// A stored record. Its text is read on demand, and stays readable whatever writers do. Clones are cheap.
+///
+/// Two are equal if they are the same record of the same snapshot.
+#[derive(Clone)]
+pub struct Record(pub(super) Arc<Details>);
+
+impl Record {
+    /// Its name, which need not be unique, or UTF-8.
+    pub fn name(&self) -> &[u8] {
+        &self.0.name
+    }
+
+    /// How it got its name.
+    pub fn naming(&self) -> Name<'_> {
+        match self.0.naming {
+            Naming::Given => Name::Given(&self.0.name),
+            Naming::Line(line) => Name::Line(line),
+            Naming::Path => Name::Path,
+        }
+    }
+
+    /// What followed the name in a FASTA header, or nothing.
+    pub fn description(&self) -> &[u8] {
+        &self.0.description
+    }
+
+    /// Where it came from.
+    pub fn source(&self) -> &Source {
+        &self.0.source
+    }
+
+    /// The length of its text in bytes.
+    pub fn len(&self) -> u64 {
+        self.0.text.end - self.0.text.start
+    }
+
+    /// Whether it has no text.
+    pub fn is_empty(&self) -> bool {
+        self.0.text.is_empty()
+    }
+
+    /// All of its text. [`Record::read`] takes a long one in parts.
+    pub fn text(&self) -> Result<Vec<u8>> {
+        self.read(0..self.len())
+    }
+
+    /// The bytes of its text in `range`, as far as there are any.
+    pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let (segment, base, end) = (&self.0.segment, self.0.text.start, range.end.min(self.len()));
+        let range = base + range.start.min(end)..base + end;
+        if range.end - range.start <= 1 << 16 {
+            return Ok(segment.reader().read(&segment.text, range)?);
+        }
+        let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
+        segment.reader().stream(&segment.text, range, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn shared_source(&self) -> &Arc<Source> {
+        &self.0.source
+    }
+
+    /// Where its text lies in its segment's.
+    pub(crate) fn place(&self) -> Range<u64> {
+        self.0.text.clone()
+    }
+}
+
+impl PartialEq for Record {
+    fn eq(&self, other: &Self) -> bool {
+        (self.0.segment.id, self.0.ordinal) == (other.0.segment.id, other.0.ordinal)
+    }
+}
+
+impl Eq for Record {}
+
+impl fmt::Debug for Record {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Record")
+            .field("name", &String::from_utf8_lossy(self.name()))
+            .field("len", &self.len())
+            .finish()
+    }
+}

@@ -1,0 +1,212 @@
+//! Writing a segment: the text as it arrives, then the tables, then the indexes.
+
+use std::sync::Arc;
+
+use gramstore_pagefile::{BufferPool, Disk, Extent, IoMode, PAYLOAD, PageFile, PageWriter, Sink, Spool};
+use gramstore_postings::{Budget, Built, Pairs, Shape, TableWriter, build_lists, varint};
+
+use super::catalog::Group;
+use super::file::{Part, Segment};
+use super::footer::{Footer, Owner, Section};
+use super::names::{self, NamePairs};
+use super::record::{Name, Naming};
+use super::source::Source;
+use crate::alphabet::{Alphabet, SEPARATOR, unicode};
+use crate::error::Result;
+use crate::limits::{self, NAME_BYTES, RECORD_BYTES};
+
+/// Pages of text that are sampled for the shares of its bytes.
+const SAMPLE_PAGES: u64 = 256;
+
+/// Takes records, in bounded memory.
+pub(crate) struct SegmentWriter {
+    disk: Arc<dyn Disk>,
+    id: u64,
+    out: PageWriter,
+    records: TableWriter<Spool, 2>,
+    names: Spool,
+    groups: TableWriter<Spool, 4>,
+    sources: Spool,
+    /// The last group's source and its place, and how a record must be named to join it.
+    group: Option<(Arc<Source>, [u64; 2], Naming)>,
+    record_start: u64,
+    /// The greatest byte that a continuation byte has followed, and the last byte.
+    greatest_lead: u8,
+    last_byte: u8,
+    entry: Vec<u8>,
+}
+
+impl SegmentWriter {
+    pub fn create(disk: &Arc<dyn Disk>, id: u64) -> Result<Self> {
+        let spool = || Spool::new(disk.clone());
+        Ok(Self {
+            disk: disk.clone(),
+            id,
+            out: PageWriter::create(&**disk, &Segment::file_name(id), id)?,
+            records: TableWriter::new(spool()),
+            names: spool(),
+            groups: TableWriter::new(spool()),
+            sources: spool(),
+            group: None,
+            record_start: 0,
+            greatest_lead: 0,
+            last_byte: 0,
+            entry: Vec::new(),
+        })
+    }
+
+    /// The text so far, with separators.
+    pub fn bytes(&self) -> u64 {
+        self.out.position()
+    }
+
+    /// Appends to the open record's text.
+    pub fn append(&mut self, text: &[u8]) -> Result<()> {
+        limits::check("a record", self.bytes() - self.record_start + text.len() as u64, RECORD_BYTES, "bytes")?;
+        if text.is_ascii() {
+            self.last_byte = text.last().copied().unwrap_or(self.last_byte);
+        } else {
+            for &byte in text {
+                let lead = std::mem::replace(&mut self.last_byte, byte);
+                self.greatest_lead = self.greatest_lead.max(if unicode::is_continuation(byte) { lead } else { 0 });
+            }
+        }
+        Ok(self.out.write(text)?)
+    }
+
+    pub fn check_labels(name: Name, description: &[u8]) -> Result<()> {
+        match name {
+            Name::Given(name) => limits::check("a record's name", name.len() as u64, NAME_BYTES, "bytes")?,
+            Name::Line(line) => limits::check("a line number", line, 1 << 62, "lines")?,
+            Name::Path => {}
+        }
+        limits::check("a record's description", description.len() as u64, NAME_BYTES, "bytes")
+    }
+
+    /// Closes the open record, whose labels have been checked.
+    pub fn end_record(&mut self, source: &Arc<Source>, name: Name, description: &[u8]) -> Result<()> {
+        let (naming, following) = match name {
+            Name::Given(_) => (Naming::Given, Naming::Given),
+            Name::Line(line) => (Naming::Line(line), Naming::Line(line + 1)),
+            Name::Path => (Naming::Path, Naming::Path),
+        };
+        match &mut self.group {
+            Some((last, [offset, length], expected)) if last == source => {
+                if std::mem::replace(expected, following) != naming {
+                    self.groups.push([self.records.rows(), *offset, *length, Group::encode_naming(naming)])?;
+                }
+            }
+            _ => {
+                let (offset, encoded) = (self.sources.position(), source.encode());
+                self.sources.put(&encoded)?;
+                self.groups.push([self.records.rows(), offset, encoded.len() as u64, Group::encode_naming(naming)])?;
+                self.group = Some((source.clone(), [offset, encoded.len() as u64], following));
+            }
+        }
+        self.records.push([self.record_start, self.names.position()])?;
+        self.entry.clear();
+        if let Name::Given(name) = name {
+            varint::put_bytes(&mut self.entry, name);
+        }
+        self.entry.extend_from_slice(description);
+        self.names.put(&self.entry)?;
+        self.out.write(&[SEPARATOR])?;
+        (self.record_start, self.last_byte) = (self.bytes(), SEPARATOR);
+        Ok(())
+    }
+
+    /// Writes the records' sections, so that indexes can be built from them.
+    pub fn into_draft<'a>(mut self, alphabet: Alphabet, budget: Budget<'a>) -> Result<Draft<'a>> {
+        let (records, groups, text) = (self.records.rows(), self.groups.rows(), self.out.end_extent()?);
+        let record_table = self.records.finish([text.bytes, self.names.position()])?;
+        let group_table = self.groups.finish([records, self.sources.position(), 0, 0])?;
+        let section = |part: Part, extent| Section { owner: 0, part: part as u8, extent, parameters: [0; 4] };
+        let mut sections = vec![section(Part::Text, text)];
+        let spools = [record_table, self.names, group_table, self.sources];
+        for (part, spool) in [Part::Records, Part::Names, Part::Groups, Part::Sources].into_iter().zip(spools) {
+            spool.copy_to(&mut self.out)?;
+            sections.push(section(part, self.out.end_extent()?));
+        }
+        let widest = 1 + [0xc2, 0xe0, 0xf0].iter().filter(|&&lead| self.greatest_lead >= lead).count() as u8;
+        let footer = Footer { records, groups, widest, shares: [0; 256], sections };
+        let file =
+            PageFile::open(&*self.disk, &Segment::file_name(self.id), self.id, self.out.flush()?, IoMode::Buffered)?;
+        let pool = BufferPool::new(budget.memory.min(16 << 20) / 16);
+        let mut segment = Segment::assemble(self.id, file, footer, alphabet, &pool)?;
+        segment.footer.shares = sample_shares(&segment)?;
+        let (footer, segment) = (segment.footer.clone(), Arc::new(segment));
+        let mut draft = Draft { disk: self.disk, out: self.out, footer, segment: segment.clone(), pool, budget };
+        if records > names::FEW_RECORDS || text.pages() > 16 {
+            // With this copy the records can be rescued from a file whose end is lost.
+            draft.out.write(&draft.footer.encode())?;
+            draft.out.end_extent()?;
+        }
+        if records > names::FEW_RECORDS {
+            let quiet = Budget { progress: &|_| (budget.progress)(0), ..budget };
+            let built = build_lists(&draft.disk, &mut draft.out, &NamePairs(&segment), records, names::SHAPE, quiet)?;
+            draft.add_section(0, Part::NameLists as u8, built.lists, [0; 4]);
+            draft.add_section(0, Part::NameDictionary as u8, built.dictionary, [built.list_count, 0, 0, 0]);
+        }
+        Ok(draft)
+    }
+}
+
+fn sample_shares(segment: &Segment) -> Result<[u16; 256]> {
+    let (mut reader, mut counts, text) = (segment.reader(), [0_u64; 256], &segment.text);
+    for index in (0..text.pages()).step_by(text.pages().div_ceil(SAMPLE_PAGES).max(1) as usize) {
+        let length = (text.bytes() - index * PAYLOAD as u64).min(PAYLOAD as u64) as usize;
+        reader.page(text, index)?[..length].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    }
+    let total = counts.iter().sum::<u64>().max(1);
+    Ok(counts.map(|count| (count * u64::from(u16::MAX)).div_ceil(total) as u16))
+}
+
+/// A segment whose records are written, and whose indexes are being added.
+pub(crate) struct Draft<'a> {
+    pub disk: Arc<dyn Disk>,
+    /// The file. End each stream, and then name it with [`Draft::add_section`].
+    pub out: PageWriter,
+    footer: Footer,
+    /// What has been written, as of the last [`Draft::reopen`].
+    pub segment: Arc<Segment>,
+    pool: BufferPool,
+    pub budget: Budget<'a>,
+}
+
+impl Draft<'_> {
+    pub fn add_section(&mut self, owner: Owner, part: u8, extent: Extent, parameters: [u64; 4]) {
+        self.footer.sections.push(Section { owner, part, extent, parameters });
+    }
+
+    /// Sorts about `estimate` pairs into lists, which become section `part`, and their dictionary, the next.
+    /// The lists get `parameters`, and the dictionary their number.
+    pub fn add_lists(
+        &mut self,
+        owner: Owner,
+        part: u8,
+        pairs: &dyn Pairs,
+        estimate: u64,
+        shape: Shape,
+        parameters: [u64; 4],
+    ) -> Result<Built> {
+        let built = build_lists(&self.disk, &mut self.out, pairs, estimate, shape, self.budget)?;
+        self.add_section(owner, part, built.lists, parameters);
+        self.add_section(owner, part + 1, built.dictionary, [built.list_count, 0, 0, 0]);
+        Ok(built)
+    }
+
+    /// Makes the sections added so far readable through `segment`.
+    pub fn reopen(&mut self) -> Result<()> {
+        let (id, alphabet) = (self.segment.id, self.segment.coding.alphabet);
+        let file = PageFile::open(&*self.disk, &Segment::file_name(id), id, self.out.flush()?, IoMode::Buffered)?;
+        self.segment = Arc::new(Segment::assemble(id, file, self.footer.clone(), alphabet, &self.pool)?);
+        Ok(())
+    }
+
+    /// Ends the file, and returns its number of pages and the writer that can make it durable.
+    pub fn finish(mut self) -> Result<(u64, PageWriter)> {
+        self.out.write(&self.footer.encode())?;
+        self.out.end_extent()?;
+        Ok((self.out.flush()?, self.out))
+    }
+}

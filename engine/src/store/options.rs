@@ -1,0 +1,84 @@
+//! How a store is used, as opposed to what it holds.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// Told how many steps of how many an index has been built; returns whether to go on.
+pub(super) type Progress = Arc<dyn Fn(u64, u64) -> bool + Send + Sync>;
+
+/// The means that an open store may use. None of them changes any row.
+///
+/// ```no_run
+/// let store = gramstore::Options::new().cache(256 << 20).direct(true).open("proteins.gram")?;
+/// # Ok::<(), gramstore::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Options {
+    pub(super) cache: usize,
+    pub(super) direct: bool,
+    pub(super) memory: usize,
+    pub(super) threads: Option<usize>,
+    pub(super) progress: Option<Progress>,
+    /// A segment is closed at the first record's end after this much text, and none is merged to beyond it.
+    pub(crate) segment_bytes: u64,
+    /// An update leaves a segment with less text unindexed: scanning it is as fast as a look-up.
+    pub(crate) unindexed_bytes: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            cache: 64 << 20,
+            direct: false,
+            memory: 1 << 30,
+            threads: None,
+            progress: None,
+            segment_bytes: 4 << 30,
+            unindexed_bytes: 16 << 10,
+        }
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The most bytes of pages that are kept in memory, for all snapshots and threads together. The default is 64 MiB.
+    pub fn cache(self, bytes: usize) -> Self {
+        Self { cache: bytes, ..self }
+    }
+
+    /// Reads past the operating system's cache, where that is possible.
+    pub fn direct(self, direct: bool) -> Self {
+        Self { direct, ..self }
+    }
+
+    /// The most bytes that a writer uses to build indexes. The default is 1 GiB; below 8 MiB it uses that much.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The most threads that build or check an index. The default is one a processor.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads.max(1)), ..self }
+    }
+
+    /// While a segment's indexes are built, calls this with the steps done and the steps in all, from any thread.
+    /// Returning false stops the writer with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn progress(self, report: impl Fn(u64, u64) -> bool + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    pub(super) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { cache, direct, memory, threads, .. } = self;
+        write!(out, "Options {{ cache: {cache}, direct: {direct}, memory: {memory}, threads: {threads:?}, .. }}")
+    }
+}

@@ -1,0 +1,112 @@
+//! What a store's handles, snapshots and writer have in common, and how they find its last commit.
+
+use std::sync::Arc;
+
+use gramstore_pagefile::{BufferPool, Disk, IoMode};
+use parking_lot::Mutex;
+
+use super::config::Config;
+use super::folder;
+use super::manifest::{self, Entry, MANIFEST, Manifest};
+use super::options::Options;
+use crate::alphabet::Alphabet;
+use crate::error::{Error, Result};
+use crate::query::Scope;
+use crate::segment::{Live, Segment};
+
+/// One commit, with its files open.
+pub(super) struct Commit {
+    /// The manifest's bytes.
+    pub file: Vec<u8>,
+    pub config: Config,
+    pub scope: Arc<Scope>,
+}
+
+pub(super) struct Shared {
+    pub disk: Arc<dyn Disk>,
+    pub options: Options,
+    pub pool: BufferPool,
+    latest: Mutex<Option<Arc<Commit>>>,
+}
+
+impl Shared {
+    pub fn new(disk: Arc<dyn Disk>, options: &Options) -> Arc<Self> {
+        Arc::new(Self {
+            disk,
+            options: options.clone(),
+            pool: BufferPool::new(options.cache),
+            latest: Mutex::new(None),
+        })
+    }
+
+    pub fn open_segment(&self, id: u64, pages: u64, alphabet: Alphabet) -> Result<Arc<Segment>> {
+        let mode = if self.options.direct { IoMode::Direct } else { IoMode::Buffered };
+        Ok(Arc::new(Segment::open(&*self.disk, id, pages, alphabet, mode, &self.pool)?))
+    }
+
+    pub fn read_manifest(&self) -> Result<Vec<u8>> {
+        manifest::read_file(&*self.disk).map_err(|source| {
+            folder::refusal(&*self.disk).unwrap_or(Error::Io {
+                action: "read",
+                path: self.disk.root().join(MANIFEST),
+                source,
+            })
+        })
+    }
+
+    pub fn parse_manifest(&self, file: &[u8]) -> Result<Manifest> {
+        Manifest::parse(file, &*self.disk).map_err(|error| folder::refusal(&*self.disk).unwrap_or(error))
+    }
+
+    /// The last commit. Segments among `known` or in the commit before are not opened again.
+    pub fn latest(&self, known: &[Live]) -> Result<Arc<Commit>> {
+        let mut latest = self.latest.lock();
+        let mut file = self.read_manifest()?;
+        loop {
+            if let Some(commit) = latest.as_ref().filter(|commit| commit.file == file) {
+                return Ok(commit.clone());
+            }
+            let Manifest { config, segments } = self.parse_manifest(&file)?;
+            let known = known.iter().chain(latest.iter().flat_map(|commit| &commit.scope.segments));
+            let attach = |entry: Entry| self.attach(entry, config.alphabet, known.clone());
+            match segments.into_iter().map(attach).collect() {
+                Ok(segments) => return Ok(latest.insert(self.commit(file, config, segments)).clone()),
+                Err(error) => {
+                    // A writer may have committed and removed a segment since the manifest was read.
+                    let stale = std::mem::replace(&mut file, self.read_manifest()?);
+                    if stale == file {
+                        return Err(error);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn attach<'a>(
+        &self,
+        entry: Entry,
+        alphabet: Alphabet,
+        mut known: impl Iterator<Item = &'a Live>,
+    ) -> Result<Live> {
+        let segment = match known.find(|live| live.segment.id == entry.id) {
+            Some(live) => live.segment.clone(),
+            None => self.open_segment(entry.id, entry.pages, alphabet).map_err(|error| match error {
+                Error::Io { path, source, .. } if source.kind() == std::io::ErrorKind::NotFound => {
+                    Error::Damaged { path, page: 0, problem: "the file is missing".into() }
+                }
+                error => error,
+            })?,
+        };
+        if !entry.deleted.fit(segment.footer.records, segment.text.bytes()) {
+            return Err(segment.damaged("the manifest deletes records that it does not have").into());
+        }
+        Ok(Live { segment, deleted: Arc::new(entry.deleted) })
+    }
+
+    pub fn commit(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) -> Arc<Commit> {
+        let indexes = config.indexes().iter().map(|index| index.kind()).collect();
+        let scope =
+            Scope { alphabet: config.alphabet, nfc: config.nfc(), indexes, segments, cache_bytes: self.options.cache };
+        Arc::new(Commit { file, config, scope: Arc::new(scope) })
+    }
+}

@@ -1,0 +1,88 @@
+//! Reading one commit.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::config::Config;
+use super::info::Info;
+use super::records::Records;
+use super::shared::Commit;
+use crate::error::{Error, Result};
+use crate::query::{Matches, Query, Scope};
+use crate::segment::{Catalog, Live, Record, Source, find_name};
+
+/// One commit of a store. It never changes, and outlasts later commits and compactions. Clones are cheap, and any
+/// thread may use them.
+#[derive(Clone)]
+pub struct Snapshot(pub(super) Arc<Commit>);
+
+impl Snapshot {
+    /// Starts a search. This only checks the query: the work is done as rows are taken.
+    pub fn search(&self, query: &Query) -> Result<Matches> {
+        Matches::new(self.scope().clone(), query)
+    }
+
+    /// The first record with this name.
+    pub fn get(&self, name: impl AsRef<[u8]>) -> Result<Option<Record>> {
+        Ok(self.named(name.as_ref(), 1)?.pop())
+    }
+
+    /// Every record with this name, in order.
+    pub fn get_all(&self, name: impl AsRef<[u8]>) -> Result<Vec<Record>> {
+        self.named(name.as_ref(), usize::MAX)
+    }
+
+    fn named(&self, name: &[u8], most: usize) -> Result<Vec<Record>> {
+        let mut records = Vec::new();
+        for Live { segment, deleted } in &self.scope().segments {
+            let (mut catalog, mut reader) = (Catalog::new(segment), segment.reader());
+            let ordinals = find_name(&mut catalog, &mut reader, name)?.into_iter();
+            for ordinal in ordinals.filter(|&ordinal| deleted.run_end(ordinal).is_none()).take(most - records.len()) {
+                records.push(catalog.record_at(&mut reader, ordinal)?);
+            }
+        }
+        Ok(records)
+    }
+
+    /// Every record, in the order in which they were added.
+    pub fn records(&self) -> Records {
+        Records::new(self.scope().segments.clone())
+    }
+
+    /// The sources, in order, each with the number of its records that are left. One whose records were not added
+    /// together comes several times.
+    pub fn sources(&self) -> Result<Vec<(Source, u64)>> {
+        let mut sources: Vec<(Source, u64)> = Vec::new();
+        for Live { segment, deleted } in &self.scope().segments {
+            Catalog::new(segment).for_each_group(&mut segment.reader(), 0, |_, _, group| {
+                let records = deleted.alive(group.records.clone()).map(|run| run.end - run.start).sum();
+                match sources.last_mut() {
+                    Some(last) if last.0 == *group.source => last.1 += records,
+                    _ => sources.extend((records > 0).then(|| ((*group.source).clone(), records))),
+                }
+                Ok::<bool, Error>(true)
+            })?;
+        }
+        Ok(sources)
+    }
+
+    /// What the store was created with.
+    pub fn config(&self) -> &Config {
+        &self.0.config
+    }
+
+    /// Its sizes. No page is read.
+    pub fn info(&self) -> Result<Info> {
+        Info::of(&self.0)
+    }
+
+    pub(crate) fn scope(&self) -> &Arc<Scope> {
+        &self.0.scope
+    }
+}
+
+impl fmt::Debug for Snapshot {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Snapshot").field("segments", &self.scope().segments.len()).finish_non_exhaustive()
+    }
+}

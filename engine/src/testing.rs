@@ -1,0 +1,53 @@
+//! What tests in several modules need.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use gramstore_pagefile::MemoryDisk;
+
+use crate::{Config, Options, Store};
+
+pub fn random_bytes<T: Clone>(random: &mut Rng, letters: &[T], length: usize) -> Vec<T> {
+    (0..length).map(|_| letters[random.usize(..letters.len())].clone()).collect()
+}
+
+/// A copy with so many random edits, which are sometimes all deletions or all insertions.
+pub fn mutated<T: Clone>(random: &mut Rng, symbols: &[T], edits: usize, letters: &[T]) -> Vec<T> {
+    let (mut copy, bias) = (symbols.to_vec(), random.u8(..6));
+    for _ in 0..edits {
+        let (at, letter) = (random.usize(..=copy.len()), letters[random.usize(..letters.len())].clone());
+        match if bias < 2 { bias } else { random.u8(..3) } {
+            0 if !copy.is_empty() => _ = copy.remove(at.min(copy.len() - 1)),
+            2 if at < copy.len() => copy[at] = letter,
+            _ => copy.insert(at, letter),
+        }
+    }
+    copy
+}
+
+/// The edits in a CIGAR, which must truly align the pattern with the text.
+pub fn cigar_cost<T>(cigar: &str, pattern: &[T], text: &[T], equal: impl Fn(&T, &T) -> bool) -> u32 {
+    let (mut pattern, mut text, mut cost) = (pattern.iter(), text.iter(), 0);
+    for run in cigar.split_inclusive(['=', 'X', 'I', 'D']) {
+        let (count, operation) = run.split_at(run.len() - 1);
+        for _ in 0..count.parse::<usize>().unwrap() {
+            match operation {
+                "I" => assert!(pattern.next().is_some(), "{cigar}"),
+                "D" => assert!(text.next().is_some(), "{cigar}"),
+                _ => assert_eq!(equal(pattern.next().unwrap(), text.next().unwrap()), operation == "=", "{cigar}"),
+            }
+            cost += u32::from(operation != "=");
+        }
+    }
+    assert!(pattern.next().is_none() && text.next().is_none(), "{cigar}");
+    cost
+}
+
+/// A store in memory whose records are named by their numbers.
+pub fn store_of(options: &Options, config: &Config, records: &[impl AsRef<[u8]>]) -> Store {
+    let disk = Arc::new(MemoryDisk::default());
+    let mut writer = options.load_on(disk.clone(), config, false, Default::default()).unwrap();
+    records.iter().enumerate().for_each(|(number, text)| writer.add(number.to_string(), text).unwrap());
+    writer.commit().unwrap();
+    options.open_on(disk).unwrap()
+}

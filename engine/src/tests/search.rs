@@ -1,0 +1,152 @@
+//! Every method, on every index, gives the rows of the plain dynamic program.
+
+use fastrand::Rng;
+
+use super::oracle::{Question, Row};
+use crate::index::driver;
+use crate::testing::{cigar_cost, mutated, random_bytes, store_of};
+use crate::*;
+
+/// The symbols of an alphabet, from the plainest to those that are most trouble.
+fn letters(random: &mut Rng, alphabet: Alphabet) -> Vec<&'static [u8]> {
+    let all: &[u8] = match alphabet {
+        Alphabet::Text => b"a b c k s A K \n e t o \xc3\xa9 \xc3\x89 \xe2\x84\xaa \xc5\xbf \xc8\xba \xe2\xb1\xa5 \xe5\x9b\xb3 \xf0\x9f\x90\x9f \xff \x80 \xe2\x84 \0",
+        Alphabet::Bytes => b"a b A \n \0 \x01 \xff \xfe \xc3 \xa9 c d e",
+        Alphabet::Protein => b"A I L K l M W C D E F G H * - \n x",
+        Alphabet::Dna => b"A C G T a c g t A C G T U N R y - \n",
+    };
+    let all: Vec<&[u8]> = all.split(|&byte| byte == b' ').collect();
+    all[..[2, 4, 8, all.len(), all.len()][random.usize(..5)]].to_vec()
+}
+
+pub fn random_index(random: &mut Rng, kind: IndexKind) -> Index {
+    let mut index = Index::new(kind);
+    for &parameter in kind.parameters() {
+        let value = match parameter {
+            Parameter::Q => random.u64(1..=6),
+            Parameter::Alpha => 1 << random.u32(..9),
+            Parameter::M => random.u64(3..=7),
+            Parameter::N => random.u64(1..=3),
+            Parameter::H => random.u64(6..=8),
+            _ => continue,
+        };
+        if random.u8(..4) > 0 {
+            index = index.with(parameter, value);
+        }
+    }
+    index
+}
+
+pub fn query_of(question: &Question) -> Query {
+    let query = Query::new(&question.pattern).edits(question.k).report(question.report).equate(question.equated);
+    query.ignore_case(question.ignore_case).hamming(question.hamming).reverse_complement(question.both_strands)
+}
+
+fn row_of(found: &Match) -> Row {
+    let record = str::from_utf8(found.record().name()).unwrap().parse().unwrap();
+    (record, found.end(), found.start(), found.strand(), found.cost())
+}
+
+fn rows(snapshot: &Snapshot, query: &Query) -> Vec<Row> {
+    snapshot.search(query).unwrap().map(|found| row_of(&found.unwrap())).collect()
+}
+
+/// Searches about `size` symbols in records of about `record_size`, with near copies of the patterns in them.
+fn compare(seed: u64, size: usize, record_size: usize, longest_pattern: usize) {
+    let random = &mut Rng::with_seed(seed);
+    let alphabet = Alphabet::ALL[seed as usize % 4];
+    let letters = letters(random, alphabet);
+    let pattern = |_| {
+        let length = random.usize(if size > 100_000 { 16 } else { 1 }..=longest_pattern);
+        let share = [1, 3, 7][random.usize(..3)] + usize::from(size > 100_000) * 4;
+        let k = random.usize(..length.div_ceil(share));
+        (random_bytes(random, &letters, length), k)
+    };
+    let patterns: Vec<(Vec<&[u8]>, usize)> = (0..3).map(pattern).collect();
+    let (mut records, mut total) = (vec![Vec::new()], 0);
+    while total < size {
+        let ((pattern, k), gap) = (&patterns[random.usize(..3)], random.usize(..40));
+        let edits = random.usize(k.saturating_sub(1)..=k + 1);
+        let part =
+            if random.bool() { mutated(random, pattern, edits, &letters) } else { random_bytes(random, &letters, gap) };
+        total += part.len() + 1;
+        records.last_mut().unwrap().extend(part.concat());
+        if random.usize(..record_size) < 20 {
+            records.push(Vec::new());
+        }
+    }
+    let kinds: Vec<IndexKind> =
+        IndexKind::ALL.iter().copied().filter(|&kind| !driver(kind).methods().is_empty()).collect();
+    let index = random_index(random, kinds[seed as usize / 4 % kinds.len()]);
+    let mut options = Options::new().cache([1, 1 << 24][random.usize(..2)]).memory([0, 1 << 28][random.usize(..2)]);
+    options.segment_bytes = [size as u64 / 2, u64::MAX][usize::from(random.u8(..4) > 0)];
+    let store = store_of(&options, &Config::new(alphabet).with_indexes([index.clone()]), &records);
+    assert!(store.check().unwrap().is_empty(), "seed {seed}");
+    let snapshot = store.snapshot().unwrap();
+
+    for (pattern, k) in patterns {
+        let equated = ["ka図", "ab", "CT", "IL"][seed as usize % 4];
+        let mut question = Question {
+            alphabet,
+            pattern: pattern.concat(),
+            k: 0,
+            report: Report::ALL[random.usize(..3)],
+            ignore_case: random.bool(),
+            hamming: random.u8(..5) == 0,
+            both_strands: random.u8(..4) > 0,
+            equated: if random.u8(..5) == 0 { equated } else { "" },
+        };
+        question.k = k.min(question.pattern_on(Strand::Forward).len() - 1) as u32;
+        let (want, query) = (question.rows(&records), query_of(&question));
+        for &method in [Method::Auto, Method::Scan].iter().chain(driver(index.kind()).methods()) {
+            let got = rows(&snapshot, &query.clone().method(method));
+            let first = got.iter().zip(&want).find(|(got, want)| got != want);
+            assert!(
+                got == want,
+                "seed {seed}, {method} on {index:?}, {question:?}: {} for {}, {first:?}",
+                got.len(),
+                want.len()
+            );
+        }
+        check_details(&snapshot, &question, &records, &want);
+    }
+}
+
+/// Each row's text and CIGAR, and the options that keep only some rows.
+fn check_details(snapshot: &Snapshot, question: &Question, records: &[Vec<u8>], want: &[Row]) {
+    let (query, strands) = (query_of(question), [Strand::Forward, Strand::Reverse]);
+    let (patterns, equalities) = (strands.map(|s| question.pattern_on(s)), strands.map(|s| question.equality(s)));
+    for found in snapshot.search(&query.clone().limit(200)).unwrap().map(Result::unwrap) {
+        let (record, end, start, strand, cost) = row_of(&found);
+        assert_eq!(found.text(), &records[record][start as usize..end as usize]);
+        let text = question.symbols(found.text()).0;
+        assert_eq!(cigar_cost(found.cigar(), &patterns[strand as usize], &text, &equalities[strand as usize]), cost);
+    }
+    assert_eq!(snapshot.search(&query).unwrap().count_rows().unwrap(), want.len() as u64);
+    assert_eq!(rows(snapshot, &query.clone().limit(3)), want[..want.len().min(3)]);
+    let least = want.iter().map(|row| row.4).min();
+    assert!(rows(snapshot, &query.clone().best(true)).iter().eq(want.iter().filter(|row| Some(row.4) == least)));
+    let firsts = want.chunk_by(|a, b| a.0 == b.0).map(|rows| &rows[0]);
+    assert!(rows(snapshot, &query.one_per_record(true)).iter().eq(firsts), "{question:?}");
+}
+
+/// `GRAMSTORE_TEST_ROUNDS=50` runs fifty times as many cases.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("GRAMSTORE_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
+
+#[test]
+fn short_records_across_page_edges() {
+    seeds(200).for_each(|seed| compare(seed, 9_000, 40, 40));
+}
+
+#[test]
+fn long_patterns() {
+    seeds(40).for_each(|seed| compare(seed + 1_000_000, 6_000, 2_000, 300));
+}
+
+#[test]
+fn long_records_across_window_and_round_edges() {
+    seeds(12)
+        .for_each(|seed| compare(seed * 3 + 2_000_000, if seed % 12 == 0 { 1_200_000 } else { 300_000 }, 200_000, 30));
+}
