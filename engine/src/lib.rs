@@ -57,8 +57,10 @@ mod index;
 pub mod limits;
 mod named;
 mod parallel;
+mod passages;
 mod query;
 mod segment;
+mod similar;
 mod store;
 
 pub use alphabet::Alphabet;
@@ -68,6 +70,8 @@ pub use parallel::for_each_in_order;
 pub use query::{Cancel, Match, Matches, Query, Report, Stats, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
 pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
+#[allow(unused_imports)]
+pub use {passages::*, similar::*};
 
 #[cfg(test)]
 mod testing;

@@ -5,10 +5,14 @@
 mod chain;
 mod costs;
 mod driver;
+pub(crate) mod esp;
 mod grams;
 mod plan;
+mod qsample;
 mod registry;
 mod spec;
+mod two_level;
+pub(crate) mod two_tier;
 
 pub(crate) use costs::Costs;
 pub use plan::Method;

@@ -28,6 +28,10 @@ named_enum! {
         Neighbours = "neighbours",
         /// Count its disjoint grams in a `qgram` index.
         Count = "count",
+        /// Find subsequences like its parts in a `2l` index, and join their places.
+        TwoLevel = "2l",
+        /// Find samples like its parts in a `qsample` index, and join their places.
+        Qsample = "qsample",
     }
 }
 

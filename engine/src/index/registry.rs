@@ -1,8 +1,12 @@
 //! Every index.
 
 use super::driver::Driver;
+use super::esp::Esp;
 use super::grams::Grams;
+use super::qsample::Qsample;
 use super::spec::{Index, IndexKind, Parameter};
+use super::two_level::TwoLevel;
+use super::two_tier::TwoTier;
 use crate::alphabet::{Alphabet, Coding};
 use crate::error::{Error, Result};
 
@@ -11,6 +15,10 @@ pub(crate) fn driver(kind: IndexKind) -> &'static dyn Driver {
         IndexKind::Qgram => &Grams(IndexKind::Qgram),
         IndexKind::PrefixFree => &Grams(IndexKind::PrefixFree),
         IndexKind::PrefixCoalesced => &Grams(IndexKind::PrefixCoalesced),
+        IndexKind::TwoLevel => &TwoLevel,
+        IndexKind::Qsample => &Qsample,
+        IndexKind::TwoTier => &TwoTier,
+        IndexKind::Esp => &Esp,
     }
 }
 

@@ -15,6 +15,15 @@ named_enum! {
         PrefixFree = "prefix-free",
         /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default, and the fastest.
         PrefixCoalesced = "prefix-coalesced",
+        /// The smallest that filters well: lists of disjoint subsequences of [`Parameter::M`] symbols, and of the
+        /// [`Parameter::N`]-grams in those.
+        TwoLevel = "2l",
+        /// A list for the [`Parameter::Q`] symbols at every [`Parameter::H`]th place.
+        Qsample = "qsample",
+        /// Whole records, clustered by how often each symbol occurs in them, for finding similar ones.
+        TwoTier = "2ti",
+        /// A grammar of the text, for finding passages with moved blocks.
+        Esp = "esp",
     }
 }
 

@@ -1,0 +1,3 @@
+//! Measures gramstore and its disk I/O, beside its peers.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Passages that are near a pattern when blocks may move.

@@ -1,0 +1,1 @@
+//! Whole records that are near a string, with or without block moves.

@@ -1,0 +1,3 @@
+//! The gramstore command: bulk-load text, protein or DNA, and find every match with up to k edits.
+
+fn main() {}
