@@ -51,6 +51,7 @@
 //! - The library prints nothing, and starts no thread that outlives the call that needed it.
 
 mod alphabet;
+mod control;
 mod distance;
 mod error;
 mod index;
@@ -64,10 +65,11 @@ mod similar;
 mod store;
 
 pub use alphabet::Alphabet;
+pub use control::Cancel;
 pub use error::{Error, Result};
 pub use index::{Index, IndexKind, Method, Parameter};
 pub use parallel::for_each_in_order;
-pub use query::{Cancel, Match, Matches, Query, Report, Stats, Strand};
+pub use query::{Match, Matches, Query, Report, Stats, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
 pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
 #[allow(unused_imports)]

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 use gramstore_pagefile::MemoryDisk;
 
-use crate::{Config, Options, Store};
+use crate::segment::Segment;
+use crate::{Alphabet, Config, Index, Options, Store};
 
 pub fn random_bytes<T: Clone>(random: &mut Rng, letters: &[T], length: usize) -> Vec<T> {
     (0..length).map(|_| letters[random.usize(..letters.len())].clone()).collect()
@@ -41,6 +42,12 @@ pub fn cigar_cost<T>(cigar: &str, pattern: &[T], text: &[T], equal: impl Fn(&T, 
     }
     assert!(pattern.next().is_none() && text.next().is_none(), "{cigar}");
     cost
+}
+
+/// The one segment of a store of these records with this index.
+pub fn segment_of(alphabet: Alphabet, index: Index, records: &[impl AsRef<[u8]>]) -> Arc<Segment> {
+    let store = store_of(&Options::new(), &Config::new(alphabet).with_indexes([index]), records);
+    store.snapshot().unwrap().scope().segments[0].segment.clone()
 }
 
 /// A store in memory whose records are named by their numbers.

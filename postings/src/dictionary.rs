@@ -126,6 +126,16 @@ impl Dictionary {
         Ok((floor.row[0], self.span(floor.row, floor.next)?))
     }
 
+    /// The key and place of each list with one of these ascending numbers, reading all pages in batches.
+    pub fn entries(&self, reader: &mut Reader, numbers: &[u64]) -> Result<Vec<(u64, List)>> {
+        let floors = self.table.floors(reader, By::Ordinal, numbers)?;
+        let entry = |(floor, &number): (&Floor<3>, &u64)| match floor.ordinal == number {
+            true => Ok((floor.row[0], self.span(floor.row, floor.next)?)),
+            false => Err(self.table.damaged("a list is missing from the dictionary")),
+        };
+        floors.iter().zip(numbers).map(entry).collect()
+    }
+
     /// The keys that the list with this number may hold.
     pub fn keys(&self, reader: &mut Reader, cursor: &mut Cursor<3>, number: u64) -> Result<RangeInclusive<u64>> {
         let floor = cursor.at(reader, number)?;

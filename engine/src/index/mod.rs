@@ -10,6 +10,7 @@ mod grams;
 mod plan;
 mod qsample;
 mod registry;
+mod samples;
 mod spec;
 mod two_level;
 pub(crate) mod two_tier;

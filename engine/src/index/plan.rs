@@ -7,6 +7,7 @@ use gramstore_postings::{Hit, Input, JoinRule};
 
 use super::costs::{Costs, Work};
 use crate::alphabet::Pattern;
+use crate::control::Control;
 use crate::named::named_enum;
 use crate::segment::Segment;
 
@@ -65,12 +66,11 @@ pub(crate) trait Refine: Send {
 
 /// A join whose passing groups mark every match.
 ///
-/// A hit's diagonal is where the pattern would end if it had no edits after that hit, plus `lead`.
+/// A hit's diagonal is where the pattern would end if it had no edits after that hit.
 pub(crate) struct Filter {
     pub lists: Region,
     pub inputs: Vec<Input>,
     pub rule: JoinRule,
-    pub lead: u64,
     pub refine: Box<dyn Refine>,
 }
 
@@ -82,6 +82,7 @@ pub(crate) struct Request<'a> {
     pub tolerance: Tolerance,
     pub method: Method,
     pub costs: Costs,
+    pub control: &'a Control,
     /// The cost to beat.
     pub bound: f64,
     pub best: Option<Filter>,
@@ -89,6 +90,29 @@ pub(crate) struct Request<'a> {
     pub weighed: Option<Vec<(f64, String)>>,
     /// Values that planning itself decoded.
     pub postings: u64,
+}
+
+#[cfg(test)]
+impl<'a> Request<'a> {
+    /// One that takes any plan.
+    pub fn for_test(segment: &'a Segment, reader: &'a mut Reader, pattern: &'a Pattern, tolerance: Tolerance) -> Self {
+        const UNCONTROLLED: &Control = &Control { cancel: None, deadline: None };
+        let (method, costs) = (Method::Auto, Costs::new(segment, pattern, tolerance.k, 1, 0));
+        let (control, bound) = (UNCONTROLLED, f64::INFINITY);
+        Self {
+            segment,
+            reader,
+            pattern,
+            tolerance,
+            method,
+            costs,
+            control,
+            bound,
+            best: None,
+            weighed: None,
+            postings: 0,
+        }
+    }
 }
 
 impl Request<'_> {

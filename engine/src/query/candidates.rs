@@ -9,8 +9,8 @@ use std::ops::Range;
 use gramstore_pagefile::{PAYLOAD, Reader};
 use gramstore_postings::Join;
 
-use super::control::Control;
 use super::planner::Plan;
+use crate::control::Control;
 use crate::error::Result;
 use crate::index::{Costs, Refine};
 
@@ -43,7 +43,7 @@ impl Candidates {
             ranges: plan.filter.is_none().then_some(0..end).into_iter().collect(),
             floor: 0,
             band: plan.tolerance.band(),
-            lead: lead + plan.filter.as_ref().map_or(0, |filter| filter.lead),
+            lead,
             join: plan.filter.map(|filter| (Join::new(filter.lists, filter.inputs, filter.rule), filter.refine)),
             end,
             costs: may_scan.then_some(plan.costs),

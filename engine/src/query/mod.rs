@@ -1,7 +1,6 @@
 //! A search: plan, join, read, verify, and put the rows in order.
 
 mod candidates;
-mod control;
 mod executor;
 mod matches;
 mod options;
@@ -11,7 +10,6 @@ mod stats;
 mod verify;
 mod windows;
 
-pub use control::Cancel;
 pub use matches::Matches;
 pub use options::{Query, Report};
 pub(crate) use planner::Scope;

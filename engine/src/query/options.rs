@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::control::{Cancel, Control};
+use crate::control::{Cancel, Control};
 use crate::index::Method;
 use crate::named::named_enum;
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use gramstore_pagefile::Reader;
 
-use super::control::Control;
 use super::options::{Edits, Query, Report};
 use crate::alphabet::{Alphabet, Equality, Pattern, normalized, reverse_complement, unicode};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::index::{Costs, Filter, IndexKind, Method, Request, Tolerance, driver};
 use crate::limits::{self, PATTERN_SYMBOLS};
@@ -105,8 +105,19 @@ impl Task {
         let scan = costs.scan(segment.text.bytes());
         let bound = if method == Method::Auto { scan } else { f64::INFINITY };
         let weighed = explanation.is_some().then(Vec::new);
-        let mut request =
-            Request { segment, reader, pattern, tolerance, method, costs, bound, best: None, weighed, postings: 0 };
+        let mut request = Request {
+            segment,
+            reader,
+            pattern,
+            tolerance,
+            method,
+            costs,
+            control: &self.control,
+            bound,
+            best: None,
+            weighed,
+            postings: 0,
+        };
         for &kind in scope.indexes.iter().filter(|kind| segment.section(kind.owner(), 0).is_some()) {
             if method == Method::Auto || driver(kind).methods().contains(&method) {
                 driver(kind).plan(&mut request)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader, Region};
 
 use super::candidates::Candidates;
-use super::control::Control;
+use crate::control::Control;
 use crate::error::Result;
 
 /// The most anchors in a window, and about the most text in a batch. It stays in the processor's caches.

@@ -9,6 +9,14 @@ const READ_BYTES: u64 = 64 * PAYLOAD as u64;
 /// Keys and values of this many symbols stay in the nearest caches.
 const STRETCH_BYTES: usize = 2048;
 
+/// A thread is not worth starting for less text.
+const SMALLEST_PART: u64 = 256 << 10;
+
+/// Into how many parts so many threads should cut the text.
+pub(crate) fn parts_for(segment: &Segment, threads: usize) -> usize {
+    threads.min((segment.text.bytes() / SMALLEST_PART) as usize).max(1)
+}
+
 /// Consecutive symbols.
 pub(crate) struct Stretch<'a> {
     /// Theirs, and then as many more as were asked for. Separators follow the text's end.

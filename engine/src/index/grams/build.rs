@@ -11,10 +11,7 @@ use crate::error::{Error, Result};
 use crate::index::driver::{Driver, check_range};
 use crate::index::plan::{Method, Request};
 use crate::index::spec::{Index, IndexKind, Parameter};
-use crate::segment::{Draft, Segment, for_each_stretch};
-
-/// A thread is not worth starting for less text.
-const SMALLEST_PART: u64 = 256 << 10;
+use crate::segment::{Draft, Segment, for_each_stretch, parts_for};
 
 pub(in crate::index) struct Grams(pub IndexKind);
 
@@ -27,7 +24,7 @@ struct Positions<'a> {
 
 impl<'a> Positions<'a> {
     fn new(segment: &'a Segment, shape: Shape, threads: usize) -> Self {
-        Self { segment, shape, parts: threads.min((segment.text.bytes() / SMALLEST_PART) as usize).max(1) }
+        Self { segment, shape, parts: parts_for(segment, threads) }
     }
 }
 

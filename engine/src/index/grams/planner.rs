@@ -121,7 +121,7 @@ fn offer(stored: &Stored, request: &mut Request, layout: &Layout, how: &str) -> 
     let rule =
         JoinRule { band: tolerance.band(), threshold: *threshold, scale: 1, universe: request.segment.text.bytes() };
     let refine = Box::new(Chain::new(pieces.iter().map(|piece| piece.errors), tolerance));
-    request.accept(&work, Filter { lists: stored.lists.clone(), inputs, rule, lead: 0, refine });
+    request.accept(&work, Filter { lists: stored.lists.clone(), inputs, rule, refine });
     Ok(())
 }
 

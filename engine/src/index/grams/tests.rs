@@ -1,8 +1,8 @@
 use super::partition::Counts;
 use super::stored::Stored;
 use crate::alphabet::{Equality, Pattern};
-use crate::index::{Costs, Request, Tolerance};
-use crate::testing::{random_bytes, store_of};
+use crate::index::{Request, Tolerance};
+use crate::testing::{random_bytes, segment_of, store_of};
 use crate::*;
 
 /// The text of the examples in Navarro and Salmela's paper. Its `$` is the separator here.
@@ -10,9 +10,7 @@ const EXAMPLE: &str = "aaabaabbaa";
 
 /// Each list's prefix and its places, counted from 1 as in the paper.
 fn vocabulary(index: Index) -> Vec<(String, Vec<u64>)> {
-    let config = Config::new(Alphabet::Text).with_indexes([index.clone()]);
-    let segment =
-        store_of(&Options::new(), &config, &[EXAMPLE]).snapshot().unwrap().scope().segments[0].segment.clone();
+    let segment = segment_of(Alphabet::Text, index.clone(), &[EXAMPLE]);
     let (stored, reader) = (Stored::open(index.kind(), &segment).unwrap(), &mut segment.reader());
     let entry = |number| {
         let (key, list) = stored.dictionary.entry(reader, &mut stored.dictionary.cursor(), number).unwrap();
@@ -29,7 +27,14 @@ fn table(rows: &[(&str, &[u64])]) -> Vec<(String, Vec<u64>)> {
 }
 
 #[test]
-fn the_prefix_free_index_of_the_papers_figure_1() {
+fn the_bigram_index_of_the_papers_figure_1() {
+    let want =
+        table(&[("$$", &[11]), ("a$", &[10]), ("aa", &[1, 2, 5, 9]), ("ab", &[3, 6]), ("ba", &[4, 8]), ("bb", &[7])]);
+    assert_eq!(vocabulary(Index::new(IndexKind::Qgram).with(Parameter::Q, 2)), want);
+}
+
+#[test]
+fn the_prefix_free_index_of_the_papers_figure_3a() {
     let want = table(&[
         ("$", &[11]),
         ("a$", &[10]),
@@ -42,11 +47,30 @@ fn the_prefix_free_index_of_the_papers_figure_1() {
     assert_eq!(vocabulary(Index::new(IndexKind::PrefixFree).with(Parameter::Alpha, 3)), want);
 }
 
+/// The paper files places 1 and 9 under `aa`. Here a coalesced list goes under the first of its prefixes.
 #[test]
-fn the_prefix_coalesced_index_of_the_papers_figure_3() {
-    let want =
-        table(&[("$", &[11]), ("a$", &[10]), ("aa$", &[1, 9]), ("aab", &[2, 5]), ("ab", &[3, 6]), ("b", &[4, 7, 8])]);
-    assert_eq!(vocabulary(Index::new(IndexKind::PrefixCoalesced).with(Parameter::Alpha, 3)), want);
+fn the_prefix_coalesced_index_of_the_papers_figure_3b() {
+    let want = table(&[
+        ("$", &[11]),
+        ("a$", &[10]),
+        ("aa$", &[1, 9]),
+        ("aab", &[2, 5]),
+        ("ab", &[3, 6]),
+        ("ba", &[4, 8]),
+        ("bb", &[7]),
+    ]);
+    assert_eq!(vocabulary(Index::new(IndexKind::PrefixCoalesced).with(Parameter::Alpha, 2)), want);
+}
+
+#[test]
+fn the_papers_abbab_starts_at_3_and_6_with_one_edit() {
+    for kind in [IndexKind::Qgram, IndexKind::PrefixFree, IndexKind::PrefixCoalesced] {
+        let index = Index::new(kind).with(kind.parameters()[0], 2);
+        let store = store_of(&Options::new(), &Config::new(Alphabet::Text).with_indexes([index]), &[EXAMPLE]);
+        let query = Query::new("abbab").edits(1).report(Report::Starts).method(Method::Partition);
+        let rows = store.snapshot().unwrap().search(&query).unwrap();
+        assert_eq!(rows.map(|row| row.unwrap().start() + 1).collect::<Vec<_>>(), [3, 6], "{kind}");
+    }
 }
 
 /// The least sum of places over every choice of `count` disjoint pieces.
@@ -65,23 +89,12 @@ fn least_sum(text: &[u8], pattern: &[u8], count: usize, depth: usize) -> f64 {
 fn partitioning_finds_the_least_sum_of_all_choices() {
     let random = &mut fastrand::Rng::with_seed(1);
     let text = random_bytes(random, b"aaabbc", 3000);
-    let config = Config::new(Alphabet::Text).with_indexes([Index::new(IndexKind::Qgram).with(Parameter::Q, 4)]);
-    let segment = store_of(&Options::new(), &config, &[&text]).snapshot().unwrap().scope().segments[0].segment.clone();
+    let segment = segment_of(Alphabet::Text, Index::new(IndexKind::Qgram).with(Parameter::Q, 4), &[&text]);
     for count in (1..=4).cycle().take(40) {
         let own = random_bytes(random, b"abc", 9);
         let pattern = Pattern::new(&own, Equality::new(Alphabet::Text, false, &[]));
-        let mut request = Request {
-            segment: &segment,
-            reader: &mut segment.reader(),
-            pattern: &pattern,
-            tolerance: Tolerance::new(&pattern, 0, false, 1),
-            method: Method::Partition,
-            costs: Costs::new(&segment, &pattern, 0, 1, 0),
-            bound: 0.0,
-            best: None,
-            weighed: None,
-            postings: 0,
-        };
+        let reader = &mut segment.reader();
+        let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 0, false, 1));
         let counts = Counts::look_up(&Stored::open(IndexKind::Qgram, &segment).unwrap(), &mut request).unwrap();
         let sum: f64 = counts.best_pieces(count).iter().map(|piece| counts.load(piece).hits[0]).sum();
         assert_eq!(sum, least_sum(&text, &own, count, 4));

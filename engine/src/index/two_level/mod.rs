@@ -1,38 +1,15 @@
-//! An index that cannot be built yet: its number is reserved, and choosing it is refused.
+//! `2l`: the n-gram/2L-Approximation index (Kim, Whang and Lee, 2007).
+//!
+//! Its back end files each disjoint subsequence of m symbols under its codes. Its front end files each distinct
+//! subsequence, by its number, under its n-grams and their offsets. A search joins front-end lists to find the
+//! subsequences that are like a part of the pattern, and then joins their back-end lists.
 
-use std::sync::Arc;
+mod driver;
+mod front;
+mod length;
+mod stored;
 
-use super::driver::Driver;
-use super::spec::{Index, Parameter};
-use crate::alphabet::Coding;
-use crate::error::{Error, Result};
-use crate::segment::{Draft, Segment};
+pub(super) use driver::TwoLevel;
 
-pub(super) struct TwoLevel;
-
-fn refuse<T>() -> Result<T> {
-    Err(Error::Invalid("this release cannot build that index".into()))
-}
-
-impl Driver for TwoLevel {
-    fn parameters(&self) -> &'static [Parameter] {
-        &[]
-    }
-
-    fn validate(&self, _: &Index, _: &Coding) -> Result<()> {
-        refuse()
-    }
-
-    fn build(&self, _: &Index, draft: &mut Draft) -> Result<()> {
-        draft.reopen()?;
-        refuse()
-    }
-
-    fn describe(&self, _: &Segment) -> Result<Vec<(&'static str, u64)>> {
-        refuse()
-    }
-
-    fn audit(&self, _: &Arc<Segment>, _: usize) -> Result<()> {
-        refuse()
-    }
-}
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,81 @@
+//! Refining a group: could its samples lie on one alignment with at most k edits?
+//!
+//! Chain a match's found samples in order. Each link is charged no more edits than the match has there, so the
+//! cheapest chain costs no more than the match does. This is the paper's offset condition, made as strict as it can be.
+
+use gramstore_postings::Hit;
+
+use super::scheme::{Reach, Scheme, Variant};
+use crate::index::plan::{Refine, Tolerance};
+
+/// Larger groups pass unexamined: chaining is quadratic, and they are seldom there by chance.
+const LARGEST_GROUP: usize = 48;
+
+pub(super) struct Chain {
+    scheme: Scheme,
+    tolerance: Tolerance,
+    exact_weight: u32,
+    /// The least edits in a step that was not found, if diagonals tell how many steps lie between two hits.
+    missed_step: Option<u32>,
+    /// Each hit, and the least cost up to its start.
+    links: Vec<(Hit, u32)>,
+}
+
+impl Chain {
+    /// A hit's piece is its offset in the pattern.
+    pub fn new(scheme: Scheme, tolerance: Tolerance) -> Self {
+        let is_narrow = tolerance.edit_bytes == u64::from(scheme.has_indels);
+        let lightest = if scheme.has_indels { Variant::Insertion } else { Variant::Substitution };
+        let missed_step = is_narrow.then_some(1 + u32::from(scheme.weight(lightest) > 0));
+        Self { exact_weight: scheme.weight(Variant::Exact), scheme, tolerance, missed_step, links: Vec::new() }
+    }
+
+    fn edits(&self, hit: Hit) -> u32 {
+        let is_tail = self.scheme.tails > 0 && hit.piece() + self.scheme.grid.length > self.scheme.part.end;
+        u32::from(hit.weight() < self.exact_weight && !is_tail)
+    }
+
+    /// The least edits from a hit's start to a later offset, if nothing between is found.
+    fn onward(&self, hit: Hit, offset: usize) -> u32 {
+        let edits = self.edits(hit);
+        edits + self.scheme.edits_for(offset.saturating_sub(hit.piece() + self.scheme.grid.stride + edits as usize))
+    }
+
+    fn between(&self, first: Hit, second: Hit) -> Option<u32> {
+        let (Tolerance { edit_bytes, slack, .. }, onward) = (self.tolerance, self.onward(first, second.piece()));
+        let drift = first.diagonal().abs_diff(second.diagonal());
+        let Some(missed_step) = self.missed_step else {
+            return Some(onward.max(drift.saturating_sub(slack).div_ceil(edit_bytes.max(1)) as u32));
+        };
+        let distance = (second.diagonal() + (second.piece() - first.piece()) as u64).checked_sub(first.diagonal())?;
+        let missed = (distance as u32 / self.scheme.grid.stride as u32).checked_sub(1)?;
+        let deletions = (first.diagonal().saturating_sub(second.diagonal()) as u32).saturating_sub(self.edits(first));
+        // A step with one deletion alone would have been found, so at most every other deletion comes free.
+        let extra = if self.scheme.reach == Reach::Deletions { deletions.div_ceil(2) } else { 0 };
+        Some(onward.max(drift as u32).max(self.edits(first) + missed * missed_step + extra))
+    }
+}
+
+impl Refine for Chain {
+    fn passes(&mut self, group: &[Hit]) -> bool {
+        if group.len() > LARGEST_GROUP {
+            return true;
+        }
+        let (scheme, k) = (&self.scheme, self.tolerance.k);
+        let before = |hit: Hit| scheme.edits_for(hit.piece().saturating_sub(scheme.part.start + scheme.free_head()));
+        self.links.clear();
+        self.links.extend(group.iter().map(|&hit| (hit, before(hit))));
+        self.links.sort_unstable_by_key(|link| link.0.piece());
+        for index in 0..self.links.len() {
+            let (hit, alone) = self.links[index];
+            let earlier = self.links[..index].iter().take_while(|link| link.0.piece() < hit.piece());
+            let cost =
+                earlier.filter_map(|&(first, cost)| Some(cost + self.between(first, hit)?)).fold(alone, u32::min);
+            if cost + self.onward(hit, scheme.part.end - scheme.free_tail()) <= k {
+                return true;
+            }
+            self.links[index].1 = cost;
+        }
+        false
+    }
+}
