@@ -1,0 +1,4 @@
+//! The papers' experiments, rerun.
+
+pub mod siedm;
+pub mod two_tier;

@@ -1,0 +1,87 @@
+//! Times, and what is said of them.
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use gramstore::Stats;
+
+use super::answer::Answer;
+
+/// One search.
+#[derive(Clone, Debug, Default)]
+pub struct Sample {
+    pub ms: f64,
+    pub stats: Stats,
+    /// None if the search was stopped at its time limit, and `ms` is only a lower bound.
+    pub answer: Option<Answer>,
+}
+
+/// One search for each of a series of patterns, in order.
+#[derive(Clone, Debug, Default)]
+pub struct Timings(pub Vec<Sample>);
+
+impl Timings {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Those of the first patterns.
+    pub fn first(&self, patterns: usize) -> Self {
+        Self(self.0.iter().take(patterns).cloned().collect())
+    }
+
+    pub fn median(&self) -> f64 {
+        median(self.0.iter().map(|sample| sample.ms))
+    }
+
+    pub fn p95(&self) -> f64 {
+        quantile(self.0.iter().map(|sample| sample.ms), 0.95)
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.0.iter().map(|sample| sample.ms).sum::<f64>() / self.len() as f64
+    }
+
+    /// The median of a counter.
+    pub fn count(&self, counter: impl Fn(&Stats) -> u64) -> u64 {
+        median(self.0.iter().map(|sample| counter(&sample.stats) as f64)).round() as u64
+    }
+
+    /// The share of all pages asked for that the buffer pool held.
+    pub fn hit_rate(&self) -> f64 {
+        let total = |counter: fn(&Stats) -> u64| self.0.iter().map(|sample| counter(&sample.stats)).sum::<u64>() as f64;
+        total(|stats| stats.cache_hits) / total(|stats| stats.cache_hits + stats.pages()).max(1.0)
+    }
+
+    /// Fails if the two gave different rows for a pattern that both finished.
+    pub fn check_against(&self, other: &Self, patterns: &[Vec<u8>], who: &str) -> Result<()> {
+        for ((ours, theirs), pattern) in self.0.iter().zip(&other.0).zip(patterns) {
+            let Some((ours, theirs)) = ours.answer.zip(theirs.answer) else { continue };
+            let (pattern, rows) = (String::from_utf8_lossy(pattern), (ours.rows, theirs.rows));
+            ensure!(ours == theirs, "{who} disagree on the pattern {pattern:?}: {} and {} rows", rows.0, rows.1);
+        }
+        Ok(())
+    }
+}
+
+/// Does some work, and gives its result and its milliseconds.
+pub fn timed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<(T, f64), E> {
+    let start = Instant::now();
+    let done = work()?;
+    Ok((done, start.elapsed().as_secs_f64() * 1e3))
+}
+
+/// NaN if there are no values.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// Interpolates between the two nearest ranks.
+pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
+    let rank = share * last as f64;
+    let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
+    below + (above - below) * rank.fract()
+}

@@ -1,0 +1,5 @@
+//! The programs that gramstore is measured beside.
+
+mod sassy;
+
+pub use sassy::Sassy;
