@@ -31,7 +31,7 @@ mod reader;
 mod spool;
 mod writer;
 
-pub use disk::{Directory, Disk, DiskFile, IoMode, Lock, MemoryDisk, ReadRequest};
+pub use disk::{Directory, Disk, DiskFile, Fault, FaultyDisk, IoMode, Lock, MemoryDisk, ReadRequest};
 pub use error::{Error, Result};
 pub use file::{Extent, PageFile, Region};
 pub use page::{PAGE_SIZE, PAYLOAD, Page, is_sealed, seal};

@@ -75,29 +75,60 @@ impl Disk for Directory {
 
     fn sync(&self) -> io::Result<()> {
         // Windows cannot open a directory as a file; NTFS journals its names.
-        if cfg!(unix) { File::open(&self.absolute)?.sync_all() } else { Ok(()) }
+        match if cfg!(unix) { File::open(&self.absolute)?.sync_all() } else { Ok(()) } {
+            // Some network and FUSE file systems have no such call, and so nothing that it could wait for.
+            Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+            synced => synced,
+        }
     }
 
     fn try_lock(&self, name: &str) -> io::Result<Option<Lock>> {
-        let file = OpenOptions::new().write(true).create(true).truncate(false).open(self.absolute.join(name))?;
-        match file.try_lock() {
-            Ok(()) => Ok(Some(Box::new(FileLock { file, owner: std::process::id() }))),
-            Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(error)) => Err(error),
+        let (path, mut lock) = (self.absolute.join(name), FileLock { files: Vec::new(), owner: std::process::id() });
+        // Where the directory itself can be locked, removing the lock's file lets no second writer in.
+        if let Ok(false) = File::open(&self.absolute).and_then(|folder| lock.take(folder)) {
+            return Ok(None);
         }
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(&path)?;
+        let opened = file.metadata()?;
+        // The holder before may have removed the file after we opened it.
+        let is_ours = lock.take(file)? && fs::metadata(&path).is_ok_and(|named| is_same_file(&named, &opened));
+        Ok(is_ours.then(|| Box::new(lock) as Lock))
     }
 }
 
+#[cfg(unix)]
+fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+    a.created().ok() == b.created().ok()
+}
+
 struct FileLock {
-    file: File,
+    files: Vec<File>,
     owner: u32,
+}
+
+impl FileLock {
+    /// Locks the file too, unless someone else has.
+    fn take(&mut self, file: File) -> io::Result<bool> {
+        match file.try_lock() {
+            Ok(()) => self.files.push(file),
+            Err(TryLockError::WouldBlock) => return Ok(false),
+            Err(TryLockError::Error(error)) => return Err(error),
+        }
+        Ok(true)
+    }
 }
 
 impl Drop for FileLock {
     /// Closing is not enough: a child that another thread has just forked shares the lock until it execs.
     fn drop(&mut self) {
         if self.owner == std::process::id() {
-            let _ = self.file.unlock();
+            self.files.iter().rev().for_each(|file| _ = file.unlock());
         }
     }
 }

@@ -1,11 +1,14 @@
 //! The one way to storage, and its implementations.
 
 mod directory;
+mod faulty;
 mod interface;
 #[cfg(target_os = "linux")]
 mod linux;
 mod memory;
+mod volatile;
 
 pub use directory::Directory;
+pub use faulty::{Fault, FaultyDisk};
 pub use interface::{Disk, DiskFile, IoMode, Lock, ReadRequest};
 pub use memory::MemoryDisk;
