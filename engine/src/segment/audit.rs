@@ -6,6 +6,7 @@ use gramstore_postings::{Dictionary, audit_lists};
 use super::catalog::Catalog;
 use super::file::{Class, Live, Part, Segment};
 use super::names::{NamePairs, SHAPE};
+use super::writer::SegmentWriter;
 use crate::alphabet::{SEPARATOR, unicode};
 
 const STEP_PAGES: u64 = 256;
@@ -37,7 +38,10 @@ pub(crate) fn audit_records(live: &Live) -> Result<()> {
     let (mut text, mut base, mut next, mut deleted) = (Vec::new(), 0, 0, 0);
     for ordinal in 0..segment.footer.records {
         let span = catalog.span(&mut reader, ordinal)?;
-        catalog.record(&mut reader, &span)?;
+        let record = catalog.record(&mut reader, &span)?;
+        if SegmentWriter::check_labels(record.naming(), record.description()).is_err() {
+            return Err(segment.names.damaged(u64::MAX, "a record's name or description is too long"));
+        }
         while span.text.end >= base + text.len() as u64 {
             base += text.len().saturating_sub(3) as u64;
             text.clear();
@@ -57,8 +61,11 @@ pub(crate) fn audit_records(live: &Live) -> Result<()> {
     if (next, deleted) != (segment.text.bytes(), live.deleted.bytes()) {
         return Err(segment.damaged("its records do not add up to its totals"));
     }
-    let Some(section) = segment.section(0, Part::NameDictionary as u8) else { return Ok(()) };
-    let dictionary = Dictionary::new(segment.region(0, section.part, Class::Records)?, SHAPE);
+    if segment.section(0, Part::NameLists as u8).is_none() {
+        return Ok(());
+    }
+    let dictionary = Dictionary::new(segment.region(0, Part::NameDictionary as u8, Class::Records)?, SHAPE);
+    let count = segment.section(0, Part::NameDictionary as u8).map_or(0, |section| section.parameters[0]);
     let lists = segment.region(0, Part::NameLists as u8, Class::Records)?;
-    audit_lists(&mut reader, &dictionary, &lists, section.parameters[0], &NamePairs(segment), 1)
+    audit_lists(&mut reader, &dictionary, &lists, count, &NamePairs(segment), 1)
 }

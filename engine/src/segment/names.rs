@@ -1,27 +1,43 @@
 //! Finding records by name or source, through lists keyed by a hash of either.
 //!
-//! A given name's list holds its record. A source's holds the first record of each reading of it. Segments of a few
-//! records have no lists, and are read through.
+//! A name's list holds its records. A source's holds the first record of each reading of it. Lines are filed in blocks:
+//! a block's list holds the first of each run of consecutive lines in it. Segments of a few records have no lists, and
+//! are read through. Hashes collide, so a list may hold too much, never too little, and each record is compared.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use gramstore_pagefile::{Reader, Result};
-use gramstore_postings::{Cut, Dictionary, ListCursor, Pairs, Shape, Visit};
+use gramstore_pagefile::{Reader, Region, Result};
+use gramstore_postings::{Cut, Dictionary, List, ListCursor, Pairs, Shape, Visit};
 
-use super::catalog::{Catalog, Group};
+use super::catalog::Catalog;
 use super::file::{Class, Part, Segment};
 use super::record::Naming;
+use super::tombstones::Tombstones;
 
 pub(super) const SHAPE: Shape = Shape { bits: 4, depth: 8, cut: Cut::Fixed };
 pub(super) const FEW_RECORDS: u64 = 64;
+/// The part of a key that lists are filed under.
+const STORED_BITS: u64 = u64::MAX << 32;
+const BLOCK_LINES: u64 = 256;
+
+/// FNV-1a, stirred so that its top bits depend on the last bytes too.
+fn hash<'a>(kind: u8, bytes: impl IntoIterator<Item = &'a u8>) -> u64 {
+    let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    let hash = bytes.into_iter().fold(step(0xcbf2_9ce4_8422_2325, &kind), step);
+    (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
 
 pub(crate) fn name_key(name: &[u8]) -> u64 {
-    u64::from(crc32fast::hash(name)) << 32
+    hash(0, name)
 }
 
 pub(crate) fn source_key(path: &[u8]) -> u64 {
-    u64::from(!crc32fast::hash(path)) << 32
+    hash(1, path)
+}
+
+fn line_key(path: &[u8], line: u64) -> u64 {
+    hash(2, path.iter().chain(&(line / BLOCK_LINES).to_le_bytes()))
 }
 
 /// Splits `PATH:LINE`.
@@ -31,7 +47,7 @@ fn path_and_line(name: &[u8]) -> Option<(&[u8], u64)> {
     (line.to_string().as_bytes() == &name[colon + 1..]).then_some((&name[..colon], line))
 }
 
-/// The keys under which a record of this name could be filed.
+/// A record of this name was given it, or has a source, with one of these keys.
 pub(crate) fn name_keys(name: &[u8]) -> impl Iterator<Item = u64> {
     [name_key(name), source_key(name)].into_iter().chain(path_and_line(name).map(|(path, _)| source_key(path)))
 }
@@ -45,84 +61,115 @@ impl Pairs for NamePairs<'_> {
 
     fn scan(&self, _: usize, visit: Visit) -> Result<()> {
         let (mut keys, mut values, mut last_source) = (Vec::new(), Vec::new(), None);
-        let mut push = |key, value, is_last| {
-            if is_last || keys.len() == 4096 {
+        let mut push = |key: u64, value| {
+            if keys.len() == 4096 {
                 visit(&std::mem::take(&mut keys), &std::mem::take(&mut values))?;
             }
-            keys.push(key);
+            keys.push(key & STORED_BITS);
             values.push(value);
-            Ok(())
+            Result::Ok(())
         };
         Catalog::new(self.0).for_each_group(&mut self.0.reader(), 0, |catalog, reader, group| {
+            let (path, mut ordinal) = (group.source.path(), group.records.start);
             if last_source.replace(group.source_offset) != Some(group.source_offset) {
-                push(source_key(group.source.path()), group.records.start, false)?;
+                push(source_key(path), ordinal)?;
             }
-            for ordinal in group.records.clone().take_while(|_| group.naming == Naming::Given) {
-                push(name_key(catalog.record_at(reader, ordinal)?.name()), ordinal, false)?;
+            while ordinal < group.records.end {
+                let (key, covered) = match group.naming_of(ordinal) {
+                    Naming::Given => (name_key(catalog.record_at(reader, ordinal)?.name()), 1),
+                    Naming::Path => (name_key(path), 1),
+                    Naming::Line(line) => (line_key(path, line), BLOCK_LINES - line % BLOCK_LINES),
+                };
+                push(key, ordinal)?;
+                ordinal += covered;
             }
-            Ok(true)
+            Result::Ok(true)
         })?;
-        push(0, 0, true)
+        visit(&keys, &values)
     }
 }
 
-/// The records filed under a key, or `None` if the segment has no lists.
-fn filed(segment: &Segment, reader: &mut Reader, key: u64) -> Result<Option<Vec<u64>>> {
-    if segment.section(0, Part::NameLists as u8).is_none() {
-        return Ok(None);
+/// The records that are filed under a key, a block at a time.
+struct Filed {
+    /// Without lists, every record is filed under every key.
+    list: Option<(Region, ListCursor)>,
+    /// Descending.
+    block: Vec<u64>,
+    records: u64,
+}
+
+impl Filed {
+    fn new(segment: &Segment, reader: &mut Reader, key: u64) -> Result<Self> {
+        let mut filed = Self { list: None, block: Vec::new(), records: segment.footer.records };
+        if segment.section(0, Part::NameLists as u8).is_some() {
+            let dictionary = Dictionary::new(segment.region(0, Part::NameDictionary as u8, Class::Records)?, SHAPE);
+            let found = dictionary.find(reader, &[key & STORED_BITS..=key & STORED_BITS])?.pop().unwrap_or_default();
+            let cursor = ListCursor::new(&List { bytes: found.bytes, count: found.values });
+            filed.list = Some((segment.region(0, Part::NameLists as u8, Class::Records)?, cursor));
+        }
+        Ok(filed)
     }
-    let lists = segment.region(0, Part::NameLists as u8, Class::Records)?;
-    let dictionary = Dictionary::new(segment.region(0, Part::NameDictionary as u8, Class::Records)?, SHAPE);
-    let (mut cursors, mut records) = (Vec::new(), Vec::new());
-    for found in dictionary.find(reader, &[key..=key])? {
-        dictionary.lists(reader, &mut dictionary.cursor(), &found, |list| cursors.push(ListCursor::new(&list)))?;
-    }
-    for mut cursor in cursors {
-        while cursor.left() > 0 {
-            cursor.next_values(reader, &lists, segment.footer.records, &mut records)?;
+
+    /// The first at or after `from`, which must not go back.
+    fn seek(&mut self, reader: &mut Reader, from: u64) -> Result<Option<u64>> {
+        let Some((lists, cursor)) = &mut self.list else { return Ok((from < self.records).then_some(from)) };
+        loop {
+            while self.block.pop_if(|ordinal| *ordinal < from).is_some() {}
+            if !self.block.is_empty() || cursor.left() == 0 {
+                return Ok(self.block.last().copied());
+            }
+            cursor.next_values(reader, lists, self.records, &mut self.block)?;
+            self.block.reverse();
         }
     }
-    records.dedup();
-    Ok(Some(records))
 }
 
-/// The groups from this source, in order, deleted or not.
-pub(crate) fn find_source(catalog: &mut Catalog, reader: &mut Reader, path: &[u8]) -> Result<Vec<Group>> {
-    let mut groups: Vec<Group> = Vec::new();
-    let firsts = filed(&catalog.segment, reader, source_key(path))?;
-    for &first in firsts.as_deref().unwrap_or(&[0]) {
-        if groups.last().is_none_or(|last| last.records.end <= first) {
-            catalog.for_each_group(reader, first, |_, _, group| {
-                let is_wanted = group.source.path() == path;
-                groups.extend(is_wanted.then(|| group.clone()));
-                Result::Ok(is_wanted || firsts.is_none())
-            })?;
+/// Each call of the result gives the next run of this source's records that are not deleted.
+pub(crate) fn find_source<'a>(
+    segment: &Arc<Segment>,
+    path: &'a [u8],
+) -> Result<impl FnMut(&Tombstones) -> Result<Option<Range<u64>>> + use<'a>> {
+    let (mut catalog, mut reader) = (Catalog::new(segment), segment.reader());
+    let mut readings = Filed::new(segment, &mut reader, source_key(path))?;
+    let (mut next, mut in_reading) = (0, false);
+    Ok(move |deleted: &Tombstones| {
+        loop {
+            let start = if in_reading { Some(next) } else { readings.seek(&mut reader, next)? };
+            let Some(start) = start.filter(|&start| start < readings.records) else { return Ok(None) };
+            let group = catalog.group(&mut reader, start)?;
+            in_reading = group.source.path() == path;
+            let run = deleted.alive(start..group.records.end).next().filter(|_| in_reading);
+            next = run.as_ref().unwrap_or(&group.records).end;
+            if run.is_some() {
+                return Ok(run);
+            }
         }
-    }
-    Ok(groups)
+    })
 }
 
-/// The records with this name, in order, deleted or not.
-pub(crate) fn find_name(catalog: &mut Catalog, reader: &mut Reader, name: &[u8]) -> Result<Vec<u64>> {
-    let mut candidates = filed(&catalog.segment, reader, name_key(name))?;
-    if let Some(candidates) = &mut candidates {
-        let whole = find_source(catalog, reader, name)?.into_iter().filter(|group| group.naming == Naming::Path);
-        candidates.extend(whole.flat_map(|group| group.records));
-        if let Some((path, line)) = path_and_line(name) {
-            let at_line = |Group { records: Range { start, end }, naming, .. }| match naming {
-                Naming::Line(first) => line.checked_sub(first).filter(|&index| index < end - start).map(|i| start + i),
+/// Each call of the result gives the next record of this name that is not deleted, as a run of one.
+pub(crate) fn find_name<'a>(
+    segment: &Arc<Segment>,
+    name: &'a [u8],
+) -> Result<impl FnMut(&Tombstones) -> Result<Option<Range<u64>>> + use<'a>> {
+    let (mut catalog, mut reader, line) = (Catalog::new(segment), segment.reader(), path_and_line(name));
+    let mut named = Filed::new(segment, &mut reader, name_key(name))?;
+    let mut block = line.map(|(path, line)| Filed::new(segment, &mut reader, line_key(path, line))).transpose()?;
+    let mut next = 0;
+    Ok(move |deleted: &Tombstones| {
+        loop {
+            let in_block = block.as_mut().map(|block| block.seek(&mut reader, next)).transpose()?.flatten();
+            let Some(start) = named.seek(&mut reader, next)?.into_iter().chain(in_block).min() else { return Ok(None) };
+            let group = catalog.group(&mut reader, start)?;
+            let ahead = match (group.naming_of(start), line) {
+                (Naming::Line(first), Some((path, line))) if path == group.source.path() => line.checked_sub(first),
                 _ => None,
             };
-            candidates.extend(find_source(catalog, reader, path)?.into_iter().filter_map(at_line));
+            let ordinal = start + ahead.filter(|&ahead| ahead < group.records.end - start).unwrap_or(0);
+            next = ordinal + 1;
+            if deleted.run_end(ordinal).is_none() && catalog.record_at(&mut reader, ordinal)?.name() == name {
+                return Ok(Some(ordinal..next));
+            }
         }
-        candidates.sort_unstable();
-        candidates.dedup();
-    }
-    let mut records = Vec::new();
-    for ordinal in candidates.unwrap_or_else(|| (0..catalog.segment.footer.records).collect()) {
-        if catalog.record_at(reader, ordinal)?.name() == name {
-            records.push(ordinal);
-        }
-    }
-    Ok(records)
+    })
 }

@@ -64,13 +64,15 @@ impl Tombstones {
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Option<Self> {
-        let (mut tombstones, mut last) = (Self { bytes: varint::take(bytes)?, ..Self::default() }, 0_u64);
+        let (text, mut runs, mut records) = (varint::take(bytes)?, Vec::new(), 0);
         for _ in 0..varint::take(bytes)? {
-            let start = last.checked_add(varint::take(bytes)?)?;
-            last = start.checked_add(varint::take(bytes)?).filter(|&end| end > start)?;
-            tombstones.insert(start..last, 0);
+            let gap = varint::take(bytes).filter(|&gap| gap > 0 || runs.is_empty())?;
+            let start = runs.last().map_or(0_u64, |&(_, end)| end).checked_add(gap)?;
+            let end = start.checked_add(varint::take(bytes)?).filter(|&end| end > start)?;
+            records += end - start;
+            runs.push((start, end));
         }
-        Some(tombstones)
+        Some(Self { runs: runs.into_iter().collect(), records, bytes: text })
     }
 
     /// Whether they could belong to a segment of this size.

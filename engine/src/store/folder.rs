@@ -15,7 +15,7 @@ pub(super) enum Contents {
     Missing,
     /// Nothing, or what a load left when it was killed.
     Vacant,
-    /// A store, which may be damaged.
+    /// A store, which may be damaged, or have lost its manifest.
     Store,
     Foreign(&'static str),
 }
@@ -32,11 +32,12 @@ pub(super) fn inspect(disk: &dyn Disk) -> Result<Contents> {
     let is_segment = |name: &String| Segment::id_of(name).is_some();
     let is_ours = |name: &String| is_segment(name) || [LOCK, MANIFEST, STAGED_MANIFEST].contains(&name.as_str());
     let has_segments = names.iter().any(is_segment);
+    let all_ours = names.iter().all(is_ours);
     Ok(match () {
-        _ if has(MANIFEST) && (has_segments || looks_like_one(disk) || has(LOCK) && names.iter().all(is_ours)) => {
-            Contents::Store
-        }
-        _ if !has(MANIFEST) && names.iter().all(is_ours) => Contents::Vacant,
+        _ if has(MANIFEST) && (has_segments || looks_like_one(disk) || has(LOCK) && all_ours) => Contents::Store,
+        _ if !has(MANIFEST) && has(STAGED_MANIFEST) && (has(LOCK) || all_ours) => Contents::Vacant,
+        _ if has_segments && (has(LOCK) || all_ours) => Contents::Store,
+        _ if !has(MANIFEST) && all_ours => Contents::Vacant,
         _ if has_segments => Contents::Foreign("its manifest is missing; export what is left, or choose another path"),
         _ => Contents::Foreign("it is a directory of other files; choose another path"),
     })
@@ -64,25 +65,11 @@ pub(super) fn sync(disk: &dyn Disk) -> Result<()> {
     Ok(disk.sync().map_err(DiskError::io("sync", disk.root()))?)
 }
 
-/// The ids of the segment files that are there.
-pub(super) fn segment_ids(disk: &dyn Disk) -> Result<Vec<u64>> {
-    Ok(disk
-        .list()
-        .map_err(DiskError::io("read", disk.root()))?
-        .iter()
-        .filter_map(|name| Segment::id_of(name))
-        .collect())
+pub(super) fn names(disk: &dyn Disk) -> Result<Vec<String>> {
+    Ok(disk.list().map_err(DiskError::io("read", disk.root()))?)
 }
 
-/// Removes the staged manifest, and the segments that are not to be kept. Only the lock's holder may.
-pub(super) fn sweep(disk: &dyn Disk, keep: impl Fn(u64) -> bool) -> Result<()> {
-    let mut leftovers = disk.list().map_err(DiskError::io("read", disk.root()))?;
-    leftovers.retain(|name| name == STAGED_MANIFEST || Segment::id_of(name).is_some_and(|id| !keep(id)));
-    if !leftovers.is_empty() {
-        // Until the manifest that we see is durable, a crash could bring back one that needs these files.
-        sync(disk)?;
-    }
-    // A file that cannot be removed harms nothing, and the next writer tries again.
-    leftovers.iter().for_each(|name| _ = disk.remove(name));
-    Ok(())
+/// The ids of the segment files that are there.
+pub(super) fn segment_ids(disk: &dyn Disk) -> Result<Vec<u64>> {
+    Ok(names(disk)?.iter().filter_map(|name| Segment::id_of(name)).collect())
 }

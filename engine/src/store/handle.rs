@@ -43,7 +43,7 @@ impl Store {
 
     /// The last commit, by any process. Taking one costs a few microseconds.
     pub fn snapshot(&self) -> Result<Snapshot> {
-        Ok(Snapshot(self.0.latest(&[])?))
+        Ok(Snapshot(self.0.latest()?))
     }
 
     /// The store's one writer, or [`Error::Locked`] if there is one already, in any process.
@@ -58,7 +58,7 @@ impl Store {
 
     /// Reads every page and checks the structures against each other. Returns what is wrong: nothing, if all is well.
     pub fn check(&self) -> Result<Vec<Error>> {
-        check::check(&Shared::new(self.0.disk.clone(), &self.0.options))
+        self.0.options.check_on(self.0.disk.clone())
     }
 }
 
@@ -82,9 +82,12 @@ impl Options {
 
     /// Opens a store, after creating it if there is none. One that exists keeps its own configuration.
     pub fn open_or_create(&self, path: impl AsRef<Path>, config: &Config) -> Result<Store> {
-        match self.create(&path, config) {
-            Err(Error::Exists { .. }) => self.open(path),
-            created => created,
+        match self.open(&path) {
+            Err(Error::NotAStore { .. }) => match self.create(&path, config) {
+                Err(Error::Exists { .. }) => self.open(path),
+                created => created,
+            },
+            opened => opened,
         }
     }
 
@@ -104,19 +107,36 @@ impl Options {
     /// Without a readable manifest the snapshot is of every segment file, in no particular order and with deleted
     /// records back in it.
     pub fn rescue(&self, path: impl AsRef<Path>) -> Result<(Snapshot, Vec<Error>)> {
-        check::rescue(&Shared::new(Arc::new(Directory::new(path.as_ref())), self))
+        self.rescue_on(Arc::new(Directory::new(path.as_ref())))
+    }
+
+    /// As [`Store::check`], but also of a store that is too damaged to open.
+    pub fn check(&self, path: impl AsRef<Path>) -> Result<Vec<Error>> {
+        self.check_on(Arc::new(Directory::new(path.as_ref())))
+    }
+
+    pub(crate) fn rescue_on(&self, disk: Arc<dyn Disk>) -> Result<(Snapshot, Vec<Error>)> {
+        check::rescue(&Shared::new(disk, self))
+    }
+
+    pub(crate) fn check_on(&self, disk: Arc<dyn Disk>) -> Result<Vec<Error>> {
+        check::check(&Shared::new(disk, self))
     }
 
     fn load_at(&self, path: &Path, config: &Config, replace: bool) -> Result<Writer> {
         let absolute = std::path::absolute(path).map_err(DiskError::io("create", path))?;
         let made: Vec<PathBuf> = absolute.ancestors().take_while(|folder| !folder.exists()).map(Into::into).collect();
-        let load = Load { made: made.clone(), kept: Vec::new(), is_new: true };
+        let load = Load { made: made.clone(), replaced: None };
         if !made.is_empty() {
             fs::create_dir_all(path).map_err(DiskError::io("create", path))?;
         }
-        made.iter()
-            .filter_map(|folder| folder.parent())
-            .try_for_each(|parent| folder::sync(&Directory::new(parent)))?;
+        for parent in made.iter().filter_map(|folder| folder.parent()) {
+            folder::sync(&Directory::new(parent))?;
+        }
+        if let (true, Some(parent)) = (made.is_empty(), absolute.parent()) {
+            // Whoever made the directory may not have synced its name. We may have no right to.
+            let _ = Directory::new(parent).sync();
+        }
         self.load_on(Arc::new(Directory::new(path)), config, replace, load)
     }
 
@@ -143,9 +163,14 @@ impl Options {
         // Once before locking, so that no lock file lands in a stranger's folder, and once when nothing can change.
         admit()?;
         let lock = folder::lock(&*disk)?;
+        let shared = Shared::new(disk.clone(), self);
         if admit()? {
-            (load.kept, load.is_new) = (folder::segment_ids(&*disk)?, false);
+            // Without a manifest to say which files are leftovers, all are kept.
+            load.replaced = Some(match shared.read_manifest().and_then(|file| shared.parse_manifest(&file)) {
+                Ok(manifest) => manifest.segments.iter().map(|entry| entry.id).collect(),
+                Err(_) => folder::segment_ids(&*disk)?,
+            });
         }
-        Ok(Writer::new(Transaction::load(Shared::new(disk, self), lock, config, load)?))
+        Ok(Writer::new(Transaction::load(shared, lock, config, load)?))
     }
 }

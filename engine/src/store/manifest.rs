@@ -1,8 +1,10 @@
 //! The manifest: the one file that a commit replaces.
 
+use std::collections::HashSet;
 use std::io;
+use std::sync::Arc;
 
-use gramstore_pagefile::{Disk, IoMode, PAGE_SIZE, PAYLOAD, PageWriter, is_sealed};
+use gramstore_pagefile::{Disk, Error as DiskError, IoMode, PAGE_SIZE, PAYLOAD, is_sealed, seal};
 use gramstore_postings::varint;
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
@@ -32,7 +34,7 @@ struct Header {
 pub(super) struct Entry {
     pub id: u64,
     pub pages: u64,
-    pub deleted: Tombstones,
+    pub deleted: Arc<Tombstones>,
 }
 
 pub(super) struct Manifest {
@@ -55,9 +57,27 @@ pub(super) fn read_file(disk: &dyn Disk) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Writes a manifest's file, durably, under the staged name.
+pub(super) fn stage(disk: &dyn Disk, bytes: &[u8]) -> Result<()> {
+    let path = disk.root().join(STAGED_MANIFEST);
+    let file = disk.create(STAGED_MANIFEST).map_err(DiskError::io("create", &path))?;
+    file.write_at(0, bytes).map_err(DiskError::io("write", &path))?;
+    Ok(file.sync().map_err(DiskError::io("sync", &path))?)
+}
+
+/// The body, if it matches its own checksum, and the number of pages that the file should have.
+fn body_of(file: &[u8]) -> Option<(Vec<u8>, usize)> {
+    let payloads: Vec<&[u8]> = file.chunks(PAGE_SIZE).map(|page| page.get(..PAYLOAD).unwrap_or(page)).collect();
+    let stream = payloads.concat();
+    let (header, rest) = Header::ref_from_prefix(&stream).ok()?;
+    let body = rest.get(..usize::try_from(header.body_bytes.get()).ok()?)?;
+    let pages = (size_of::<Header>() + body.len()).div_ceil(PAYLOAD);
+    (crc32fast::hash(body) == header.checksum.get()).then(|| (body.to_vec(), pages))
+}
+
 impl Manifest {
-    /// Writes it, durably, under the staged name.
-    pub fn stage(&self, disk: &dyn Disk) -> Result<()> {
+    /// Its file.
+    pub fn encode(&self) -> Vec<u8> {
         let mut body = Vec::new();
         self.config.encode(&mut body);
         varint::put(&mut body, self.segments.len() as u64);
@@ -67,10 +87,19 @@ impl Manifest {
             entry.deleted.encode(&mut body);
         }
         let (checksum, body_bytes) = (crc32fast::hash(&body).into(), (body.len() as u64).into());
-        let mut out = PageWriter::create(disk, STAGED_MANIFEST, 0)?;
-        out.write(Header { magic: MAGIC, version: FORMAT_VERSION.into(), checksum, body_bytes }.as_bytes())?;
-        out.write(&body)?;
-        Ok(out.finish().map(drop)?)
+        let header = Header { magic: MAGIC, version: FORMAT_VERSION.into(), checksum, body_bytes };
+        let stream = [header.as_bytes(), &body].concat();
+        let mut pages = vec![[0; PAGE_SIZE]; stream.len().div_ceil(PAYLOAD)];
+        for ((page, payload), number) in pages.iter_mut().zip(stream.chunks(PAYLOAD)).zip(0..) {
+            page[..payload.len()].copy_from_slice(payload);
+            seal(0, number, page);
+        }
+        pages.into_flattened()
+    }
+
+    /// What a damaged file says, if the damage missed its body.
+    pub fn salvage(file: &[u8]) -> Option<Self> {
+        Self::decode(&body_of(file)?.0)
     }
 
     pub fn parse(file: &[u8], disk: &dyn Disk) -> Result<Self> {
@@ -98,22 +127,19 @@ impl Manifest {
             (_, Some(page)) => return Err(damaged(page, "its checksum is wrong")),
             _ => {}
         }
-        let stream: Vec<u8> = pages.iter().flat_map(|page| &page[..PAYLOAD]).copied().collect();
-        let body = Header::ref_from_prefix(&stream).ok().and_then(|(header, body)| {
-            let (body, padding) = body.split_at_checked(usize::try_from(header.body_bytes.get()).ok()?)?;
-            (rest.is_empty() && padding.len() < PAYLOAD && crc32fast::hash(body) == header.checksum.get())
-                .then_some(body)
-        });
-        let body = body.ok_or_else(|| damaged(pages.len(), "it is cut short, or has been added to"))?;
-        Self::decode(body).filter(|_| version == Some(FORMAT_VERSION)).ok_or_else(|| damaged(0, "it makes no sense"))
+        let body = body_of(file).filter(|body| rest.is_empty() && body.1 == pages.len());
+        let (body, _) = body.ok_or_else(|| damaged(pages.len(), "it is cut short, or has been added to"))?;
+        Self::decode(&body).filter(|_| version == Some(FORMAT_VERSION)).ok_or_else(|| damaged(0, "it makes no sense"))
     }
 
     fn decode(mut body: &[u8]) -> Option<Self> {
         let bytes = &mut body;
         let config = Config::decode(bytes).filter(|config| validate(config.indexes(), config.alphabet).is_ok())?;
         let count = varint::take(bytes)?;
+        let mut ids = HashSet::new();
         let entry = |_| {
-            Some(Entry { id: varint::take(bytes)?, pages: varint::take(bytes)?, deleted: Tombstones::decode(bytes)? })
+            let id = varint::take(bytes).filter(|&id| ids.insert(id))?;
+            Some(Entry { id, pages: varint::take(bytes)?, deleted: Arc::new(Tombstones::decode(bytes)?) })
         };
         let segments = (0..count).map(entry).collect::<Option<_>>()?;
         body.is_empty().then_some(Self { config, segments })

@@ -3,6 +3,7 @@
 mod check;
 mod commit;
 mod config;
+mod delete;
 mod folder;
 mod handle;
 mod info;

@@ -23,6 +23,8 @@ pub struct Options {
     pub(crate) segment_bytes: u64,
     /// An update leaves a segment with less text unindexed: scanning it is as fast as a look-up.
     pub(crate) unindexed_bytes: u64,
+    /// A segment with more runs of deleted records is rewritten, as every commit stores them all.
+    pub(crate) dead_runs: usize,
 }
 
 impl Default for Options {
@@ -35,6 +37,7 @@ impl Default for Options {
             progress: None,
             segment_bytes: 4 << 30,
             unindexed_bytes: 16 << 10,
+            dead_runs: 100_000,
         }
     }
 }
@@ -55,7 +58,7 @@ impl Options {
         Self { direct, ..self }
     }
 
-    /// The most bytes that a writer uses to build indexes. The default is 1 GiB; below 8 MiB it uses that much.
+    /// The most bytes that a writer uses, beside the cache. The default is 1 GiB; below 8 MiB it uses that much.
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
     }

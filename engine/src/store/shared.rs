@@ -1,5 +1,6 @@
 //! What a store's handles, snapshots and writer have in common, and how they find its last commit.
 
+use std::io::ErrorKind;
 use std::sync::Arc;
 
 use gramstore_pagefile::{BufferPool, Disk, IoMode};
@@ -45,12 +46,13 @@ impl Shared {
     }
 
     pub fn read_manifest(&self) -> Result<Vec<u8>> {
-        manifest::read_file(&*self.disk).map_err(|source| {
-            folder::refusal(&*self.disk).unwrap_or(Error::Io {
-                action: "read",
-                path: self.disk.root().join(MANIFEST),
-                source,
-            })
+        let disk = &*self.disk;
+        // The store's first commit may come between the two readings.
+        manifest::read_file(disk).or_else(|_| match folder::refusal(disk) {
+            Some(refusal) => Err(refusal),
+            None => manifest::read_file(disk).map_err(|source| {
+                missing_as_damage(Error::Io { action: "read", path: disk.root().join(MANIFEST), source })
+            }),
         })
     }
 
@@ -58,8 +60,8 @@ impl Shared {
         Manifest::parse(file, &*self.disk).map_err(|error| folder::refusal(&*self.disk).unwrap_or(error))
     }
 
-    /// The last commit. Segments among `known` or in the commit before are not opened again.
-    pub fn latest(&self, known: &[Live]) -> Result<Arc<Commit>> {
+    /// The last commit. Segments of the commit before are not opened again.
+    pub fn latest(&self) -> Result<Arc<Commit>> {
         let mut latest = self.latest.lock();
         let mut file = self.read_manifest()?;
         loop {
@@ -67,8 +69,8 @@ impl Shared {
                 return Ok(commit.clone());
             }
             let Manifest { config, segments } = self.parse_manifest(&file)?;
-            let known = known.iter().chain(latest.iter().flat_map(|commit| &commit.scope.segments));
-            let attach = |entry: Entry| self.attach(entry, config.alphabet, known.clone());
+            let known = latest.as_ref().map_or(&[][..], |commit| &commit.scope.segments);
+            let attach = |entry: Entry| self.attach(entry, config.alphabet, known);
             match segments.into_iter().map(attach).collect() {
                 Ok(segments) => return Ok(latest.insert(self.commit(file, config, segments)).clone()),
                 Err(error) => {
@@ -82,25 +84,20 @@ impl Shared {
         }
     }
 
-    pub fn attach<'a>(
-        &self,
-        entry: Entry,
-        alphabet: Alphabet,
-        mut known: impl Iterator<Item = &'a Live>,
-    ) -> Result<Live> {
-        let segment = match known.find(|live| live.segment.id == entry.id) {
+    /// Takes the writer's word for what it has just committed, which spares readers decoding and opening it.
+    pub fn publish(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) {
+        *self.latest.lock() = Some(self.commit(file, config, segments));
+    }
+
+    pub fn attach(&self, entry: Entry, alphabet: Alphabet, known: &[Live]) -> Result<Live> {
+        let segment = match known.iter().find(|live| live.segment.id == entry.id) {
             Some(live) => live.segment.clone(),
-            None => self.open_segment(entry.id, entry.pages, alphabet).map_err(|error| match error {
-                Error::Io { path, source, .. } if source.kind() == std::io::ErrorKind::NotFound => {
-                    Error::Damaged { path, page: 0, problem: "the file is missing".into() }
-                }
-                error => error,
-            })?,
+            None => self.open_segment(entry.id, entry.pages, alphabet).map_err(missing_as_damage)?,
         };
         if !entry.deleted.fit(segment.footer.records, segment.text.bytes()) {
             return Err(segment.damaged("the manifest deletes records that it does not have").into());
         }
-        Ok(Live { segment, deleted: Arc::new(entry.deleted) })
+        Ok(Live { segment, deleted: entry.deleted })
     }
 
     pub fn commit(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) -> Arc<Commit> {
@@ -108,5 +105,14 @@ impl Shared {
         let scope =
             Scope { alphabet: config.alphabet, nfc: config.nfc(), indexes, segments, cache_bytes: self.options.cache };
         Arc::new(Commit { file, config, scope: Arc::new(scope) })
+    }
+}
+
+fn missing_as_damage(error: Error) -> Error {
+    match error {
+        Error::Io { path, source, .. } if source.kind() == ErrorKind::NotFound => {
+            Error::Damaged { path, page: 0, problem: "the file is missing".into() }
+        }
+        error => error,
     }
 }

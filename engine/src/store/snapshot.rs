@@ -36,9 +36,12 @@ impl Snapshot {
         let mut records = Vec::new();
         for Live { segment, deleted } in &self.scope().segments {
             let (mut catalog, mut reader) = (Catalog::new(segment), segment.reader());
-            let ordinals = find_name(&mut catalog, &mut reader, name)?.into_iter();
-            for ordinal in ordinals.filter(|&ordinal| deleted.run_end(ordinal).is_none()).take(most - records.len()) {
-                records.push(catalog.record_at(&mut reader, ordinal)?);
+            let mut next = find_name(segment, name)?;
+            while let Some(run) = next(deleted)? {
+                records.push(catalog.record_at(&mut reader, run.start)?);
+                if records.len() == most {
+                    return Ok(records);
+                }
             }
         }
         Ok(records)

@@ -44,7 +44,12 @@ impl Transaction {
         let mut draft = writer.into_draft(alphabet, Budget { memory, threads, progress: &progress })?;
         indexes.iter().try_for_each(|index| driver(index.kind()).build(index, &mut draft))?;
         let (id, (pages, file)) = (draft.segment.id, draft.finish()?);
-        self.unsynced.insert(id, file);
+        if bytes >= options.segment_bytes {
+            // No merge will take it, and a long load should not keep a buffer for each.
+            file.finish()?;
+        } else {
+            self.unsynced.insert(id, file);
+        }
         Ok(Live { segment: self.shared.open_segment(id, pages, alphabet)?, deleted: Arc::default() })
     }
 
@@ -68,7 +73,7 @@ impl Transaction {
     }
 
     /// Replaces neighbouring segments with their live records, in the same order.
-    fn rewrite(&mut self, run: Range<usize>) -> Result<()> {
+    pub fn rewrite(&mut self, run: Range<usize>) -> Result<()> {
         self.is_changed = true;
         let (mut open, mut merged) = (None, Vec::new());
         for record in Records::new(self.segments[run.clone()].to_vec()) {
@@ -77,6 +82,7 @@ impl Transaction {
                 None => open.insert(self.new_segment()?),
             };
             let record = record?;
+            SegmentWriter::check_labels(record.naming(), record.description())?;
             for_each_part(&record, |part| writer.append(part))?;
             writer.end_record(record.shared_source(), record.naming(), record.description())?;
             if let Some(full) = open.take_if(|writer| writer.bytes() >= self.shared.options.segment_bytes) {

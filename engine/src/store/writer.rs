@@ -2,10 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
-
-use gramstore_pagefile::Reader;
 
 use super::commit::Transaction;
 use super::config::Config;
@@ -14,12 +11,11 @@ use crate::alphabet::{Alphabet, Normalizer};
 use crate::error::{Error, Result};
 use crate::index::validate;
 use crate::limits::{self, NAME_BYTES};
-use crate::segment::{
-    Catalog, Name, Record, SegmentWriter, Source, find_name, find_source, name_key, name_keys, source_key,
-};
+use crate::segment::{Name, Record, SegmentWriter, Source, find_name, find_source, name_key, name_keys, source_key};
 
-/// With more names than this in the open segment, any deletion closes it.
-const TRACKED_KEYS: usize = 1 << 15;
+/// A name in the open segment is remembered for each so many bytes of the writer's memory, within the bounds.
+const BUDGET_A_KEY: usize = 1 << 10;
+const TRACKED_KEYS: (usize, usize) = (1 << 12, 1 << 20);
 
 /// Adds and deletes records. Nobody sees its changes until it commits, and then sees them all.
 ///
@@ -30,6 +26,8 @@ pub struct Writer {
     open: Option<SegmentWriter>,
     /// Hashes of the names and sources in the open segment, which cannot be searched until it is closed.
     open_keys: HashSet<u64>,
+    /// With more keys than this, any deletion closes the open segment.
+    most_keys: usize,
     transaction: Transaction,
     source: Arc<Source>,
     is_source_tracked: bool,
@@ -44,6 +42,7 @@ impl Writer {
         Self {
             open,
             open_keys,
+            most_keys: (transaction.shared.options.memory / BUDGET_A_KEY).clamp(TRACKED_KEYS.0, TRACKED_KEYS.1),
             transaction,
             source,
             is_source_tracked: false,
@@ -108,7 +107,7 @@ impl Writer {
             writer.normalizer.finish(|text| open.append(text))?;
             open.end_record(&writer.source, name, description)?;
             writer.in_record = false;
-            if writer.open_keys.len() <= TRACKED_KEYS {
+            if writer.open_keys.len() <= writer.most_keys {
                 if !std::mem::replace(&mut writer.is_source_tracked, true) {
                     writer.open_keys.insert(source_key(writer.source.path()));
                 }
@@ -126,16 +125,16 @@ impl Writer {
 
     /// Deletes the records with this name, committed or not, and returns how many there were.
     pub fn delete(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
-        self.delete_found(name_keys(name.as_ref()), |catalog, reader| {
-            Ok(find_name(catalog, reader, name.as_ref())?.into_iter().map(|ordinal| ordinal..ordinal + 1).collect())
-        })
+        let name = name.as_ref();
+        self.expose(name_keys(name))?;
+        self.attempt(|writer| writer.transaction.delete(|segment| find_name(segment, name)))
     }
 
     /// Deletes the records from the source with this path, and returns how many there were.
     pub fn delete_source(&mut self, path: impl AsRef<[u8]>) -> Result<u64> {
-        self.delete_found(std::iter::once(source_key(path.as_ref())), |catalog, reader| {
-            Ok(find_source(catalog, reader, path.as_ref())?.into_iter().map(|group| group.records).collect())
-        })
+        let path = path.as_ref();
+        self.expose(std::iter::once(source_key(path)))?;
+        self.attempt(|writer| writer.transaction.delete(|segment| find_source(segment, path)))
     }
 
     /// Changes the alphabet of a store that is being loaded, once its first records have shown what they are.
@@ -204,33 +203,15 @@ impl Writer {
         Ok(())
     }
 
-    fn delete_found(
-        &mut self,
-        mut keys: impl Iterator<Item = u64>,
-        find: impl Fn(&mut Catalog, &mut Reader) -> Result<Vec<Range<u64>>>,
-    ) -> Result<u64> {
+    /// Closes the open segment if it may hold any of these keys, so that its records can be found.
+    fn expose(&mut self, mut keys: impl Iterator<Item = u64>) -> Result<()> {
         self.admit(Name::Path)?;
         self.attempt(|writer| {
-            if writer.open_keys.len() > TRACKED_KEYS || keys.any(|key| writer.open_keys.contains(&key)) {
+            if writer.open_keys.len() > writer.most_keys || keys.any(|key| writer.open_keys.contains(&key)) {
                 writer.close_segment()?;
                 writer.transaction.tidy()?;
             }
-            let mut count = 0;
-            for live in &mut writer.transaction.segments {
-                let (mut catalog, mut reader) = (Catalog::new(&live.segment), live.segment.reader());
-                for found in find(&mut catalog, &mut reader)? {
-                    for run in live.deleted.alive(found).collect::<Vec<_>>() {
-                        let text = catalog.extent(&mut reader, &run)?;
-                        count += run.end - run.start;
-                        Arc::make_mut(&mut live.deleted).insert(run, text.end - text.start);
-                    }
-                }
-                if !live.deleted.fit(live.segment.footer.records, live.segment.text.bytes()) {
-                    return Err(live.segment.damaged("its records do not add up to its totals").into());
-                }
-            }
-            writer.transaction.is_changed |= count > 0;
-            Ok(count)
+            Ok(())
         })
     }
 }

@@ -1,4 +1,10 @@
 //! Tests of the whole engine against plain models of it.
 
+mod crashes;
+mod damage;
+mod growth;
+mod hosting;
+mod model;
 mod oracle;
 mod search;
+mod support;

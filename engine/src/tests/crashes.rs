@@ -1,0 +1,183 @@
+//! Each step of I/O fails in turn, in each way, and the power is cut before and after the next writer clears up.
+
+use std::sync::Arc;
+
+use gramstore_pagefile::{Disk, Fault, FaultyDisk, MemoryDisk};
+
+use super::search::seeds;
+use super::support::{Contents, contents, eager, leftovers, shared};
+use crate::*;
+
+/// A store's records, or `None` where there is no store.
+type State = Option<Contents>;
+/// What was wrong, if anything.
+type Verdict = std::result::Result<(), String>;
+
+struct Story {
+    /// The sizes of the segments that are there before, in records.
+    before: &'static [usize],
+    act: fn(Arc<dyn Disk>) -> Result<()>,
+}
+
+fn load(disk: Arc<dyn Disk>, replace: bool) -> Result<Writer> {
+    let mut options = eager();
+    options.segment_bytes = 50;
+    options.load_on(disk, &Config::default(), replace, Default::default())
+}
+
+fn writer(disk: Arc<dyn Disk>) -> Result<Writer> {
+    eager().open_on(disk)?.writer()
+}
+
+fn add(mut writer: Writer, prefix: &str, count: usize) -> Result<Writer> {
+    (0..count).try_for_each(|n| writer.add(format!("{prefix}{n}"), format!("the text of {prefix}{n}")))?;
+    Ok(writer)
+}
+
+fn delete(mut writer: Writer) -> Result<Writer> {
+    writer.delete("s0-1").map(|_| writer)
+}
+
+const CREATE: Story = Story { before: &[], act: |disk| load(disk, false)?.commit() };
+const LOAD: Story = Story { before: &[], act: |disk| add(load(disk, false)?, "new", 5)?.commit() };
+const ABANDON: Story = Story { before: &[], act: |disk| add(load(disk, false)?, "new", 5).map(drop) };
+const RELOAD: Story = Story { before: &[20, 2], act: |disk| add(load(disk, true)?, "new", 2)?.commit() };
+const ADD: Story = Story { before: &[20], act: |disk| add(writer(disk)?, "new", 1)?.commit() };
+const DELETE: Story = Story { before: &[20], act: |disk| delete(writer(disk)?)?.commit() };
+const MERGE: Story = Story { before: &[20, 2], act: |disk| add(delete(writer(disk)?)?, "new", 9)?.commit() };
+const COMPACT: Story = Story { before: &[20, 2], act: |disk| delete(writer(disk)?)?.compact() };
+
+fn state(disk: Arc<dyn Disk>) -> std::result::Result<State, String> {
+    let read = |store: Store| store.check()?.pop().map_or_else(|| contents(&store.snapshot()?), Err);
+    match eager().open_on(disk).and_then(read) {
+        Err(Error::NotAStore { .. }) => Ok(None),
+        read => read.map(Some).map_err(|error| error.to_string()),
+    }
+}
+
+fn ensure(holds: bool, problem: &str) -> Verdict {
+    holds.then_some(()).ok_or_else(|| problem.to_owned())
+}
+
+/// A new writer must be able to take the folder as it is, and leave it tidy.
+fn recover(disk: Arc<dyn Disk>, is_store: bool, between: impl FnOnce() -> Verdict) -> Verdict {
+    let show = |error: Error| error.to_string();
+    let mut next = if is_store { writer(disk.clone()) } else { load(disk.clone(), false) }.map_err(show)?;
+    between()?;
+    next.commit().map_err(show)?;
+    ensure(leftovers(&*disk, &eager().open_on(disk.clone()).map_err(show)?) == 0, "files are left over")
+}
+
+struct Trial {
+    story: Story,
+    start: MemoryDisk,
+    old: State,
+    new: State,
+    steps: u64,
+    syncs: u64,
+    crashes: u64,
+}
+
+impl Trial {
+    fn new(story: Story, crashes: u64) -> Self {
+        let start = MemoryDisk::default();
+        for (number, &size) in story.before.iter().enumerate() {
+            let first = || eager().load_on(shared(&start), &Config::default(), false, Default::default());
+            let next = if number == 0 { first() } else { writer(shared(&start)) };
+            add(next.unwrap(), &format!("s{number}-"), size).unwrap().commit().unwrap();
+        }
+        let disk = FaultyDisk::holding(&start);
+        (story.act)(shared(&disk)).unwrap();
+        let (steps, syncs) = (disk.steps(), disk.syncs());
+        let (old, new) = (state(shared(&start)).unwrap(), state(shared(&disk)).unwrap());
+        Self { story, start, old, new, steps, syncs, crashes }
+    }
+
+    fn cut_power(&self, disk: &FaultyDisk, allowed: &[&State]) -> Verdict {
+        let mut tried = Vec::new();
+        for crashed in (0..self.crashes).map(|crash| disk.after_crash(disk.steps() << 16 | crash)) {
+            let files = crashed.contents();
+            if !tried.contains(&files) {
+                let found = state(shared(&crashed))?;
+                ensure(allowed.contains(&&found), "a power cut left another state")?;
+                recover(shared(&crashed), found.is_some(), || Ok(()))?;
+                tried.push(files);
+            }
+        }
+        Ok(())
+    }
+
+    /// `ignored` may name a sync of the story, or one of the writer that comes after it.
+    fn run(&self, step: u64, fault: Fault, ignored: [Option<u64>; 2]) -> Verdict {
+        let disk = FaultyDisk::holding(&self.start);
+        disk.fail(step, fault);
+        ignored[0].inspect(|&sync| disk.ignore_sync(sync));
+        let outcome = (self.story.act)(shared(&disk));
+        ensure(matches!(outcome, Ok(()) | Err(Error::Io { .. })), &format!("{outcome:?}"))?;
+        disk.heal();
+        let allowed = &[&self.new, &self.old][..if outcome.is_ok() { 1 } else { 2 }];
+        self.cut_power(&disk, allowed)?;
+
+        let seen = state(shared(&disk))?;
+        ensure(allowed.contains(&&seen), "a reader saw another state")?;
+        ignored[1].inspect(|&sync| disk.ignore_sync(disk.syncs() + sync));
+        recover(shared(&disk), seen.is_some(), || self.cut_power(&disk, allowed))?;
+        self.cut_power(&disk, &[&Some(seen.unwrap_or_default())])
+    }
+
+    /// Whether killing the writer at some step shows that a sync is missing.
+    fn notices(&self, ignored: [Option<u64>; 2]) -> bool {
+        (0..=self.steps).rev().any(|step| self.run(step, Fault::Killed, ignored).is_err())
+    }
+}
+
+fn survives(story: Story) {
+    let trial = Trial::new(story, seeds(3).end);
+    for step in 0..=trial.steps {
+        for fault in [Fault::Refused, Fault::Unconfirmed, Fault::Full, Fault::Killed] {
+            assert_eq!(trial.run(step, fault, [None; 2]), Ok(()), "{fault:?} at step {step} of {}", trial.steps);
+        }
+    }
+}
+
+#[test]
+fn creating_and_loading_are_atomic_and_durable() {
+    [CREATE, LOAD, ABANDON, RELOAD].into_iter().for_each(survives);
+}
+
+#[test]
+fn commits_merges_and_compaction_are_atomic_and_durable() {
+    [ADD, DELETE, MERGE, COMPACT].into_iter().for_each(survives);
+}
+
+#[test]
+fn leaving_out_any_sync_is_noticed() {
+    for (story, syncs) in [(LOAD, 6), (RELOAD, 4), (ADD, 4), (DELETE, 2), (MERGE, 4), (COMPACT, 4)] {
+        let trial = Trial::new(story, 24);
+        assert_eq!(trial.syncs, syncs);
+        (0..syncs).for_each(|sync| assert!(trial.notices([Some(sync), None]), "sync {sync} of {syncs}"));
+    }
+    // The sync before an abandoned load's last file goes, before leftovers go, and of a commit with no changes.
+    let abandon = Trial::new(ABANDON, 24);
+    assert!(abandon.notices([Some(abandon.syncs - 1), None]));
+    assert!(Trial::new(MERGE, 24).notices([None, Some(0)]));
+    assert!(Trial::new(DELETE, 24).notices([None, Some(0)]));
+}
+
+#[test]
+fn a_writer_that_failed_goes_on_after_a_rollback() {
+    let trial = Trial::new(RELOAD, 1);
+    for (step, replace) in (0..trial.steps).flat_map(|step| [(step, false), (step, true)]) {
+        let disk = FaultyDisk::holding(&trial.start);
+        let mut writer = if replace { load(shared(&disk), true) } else { writer(shared(&disk)) }.unwrap();
+        disk.fail(disk.steps() + step, Fault::Refused);
+        if writer.replace("new", "words").and_then(|_| writer.commit()).is_err() {
+            assert!(matches!(writer.commit(), Err(Error::Invalid(_))));
+            writer.rollback().and_then(|()| writer.replace("new", "words")).and_then(|_| writer.commit()).unwrap();
+        }
+        disk.heal();
+        let mut want = trial.old.clone().filter(|_| !replace).unwrap_or_default();
+        want.push((b"new".to_vec(), b"words".to_vec()));
+        assert_eq!(trial.cut_power(&disk, &[&Some(want)]), Ok(()), "step {step}");
+    }
+}
