@@ -58,6 +58,12 @@ pub enum Error {
     /// An option has an unknown value, or does not go with another.
     #[error("{0}")]
     Options(String),
+    /// The store refused, or the work was cancelled.
+    #[error(transparent)]
+    Store(#[from] gramstore::Error),
+    /// The output of an export could not be written.
+    #[error("{0}")]
+    Output(#[source] io::Error),
     /// The sink gave up.
     #[error(transparent)]
     Sink(SinkError),

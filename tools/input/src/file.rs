@@ -47,6 +47,11 @@ impl InputFile {
         self.metadata.as_ref()
     }
 
+    /// Its length, if it is a regular file, which can be read again.
+    pub(crate) fn regular_length(&self) -> Option<u64> {
+        self.metadata().filter(|metadata| metadata.is_file()).map(Metadata::len)
+    }
+
     pub(crate) fn make_explicit(&mut self) {
         self.explicit = true;
     }

@@ -3,6 +3,9 @@ use std::str::FromStr;
 
 use crate::error::Error;
 
+/// How each object of an export starts. The alphabet follows.
+pub(crate) const EXPORT_MARK: &[u8] = br#"{"gramstore":""#;
+
 /// How a file divides into records.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -25,7 +28,8 @@ pub enum Format {
 }
 
 impl Format {
-    const ALL: [Self; 7] = [Self::Auto, Self::Text, Self::Fasta, Self::Fastq, Self::Csv, Self::Tsv, Self::JsonLines];
+    /// Every choice.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Text, Self::Fasta, Self::Fastq, Self::Csv, Self::Tsv, Self::JsonLines];
 
     pub(crate) fn has_fields(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv | Self::JsonLines)
@@ -50,7 +54,7 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        choose("input format", name, &Self::ALL)
+        choose("input format", name, Self::ALL)
     }
 }
 
@@ -63,6 +67,11 @@ pub enum Records {
     Line,
     /// The whole file, with its line ends.
     File,
+}
+
+impl Records {
+    /// Every choice.
+    pub const ALL: &[Self] = &[Self::Line, Self::File];
 }
 
 impl fmt::Display for Records {
@@ -78,7 +87,7 @@ impl FromStr for Records {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        choose("kind of record", name, &[Self::Line, Self::File])
+        choose("kind of record", name, Self::ALL)
     }
 }
 

@@ -1,7 +1,10 @@
 //! Turns files, directories and standard input into records, in a few megabytes of memory at any record size.
 //!
-//! [`list`] finds the files, and [`read`] hands the records of each to a [`Sink`]. Compression, encoding and format
-//! are recognised on the way. [`read_patterns`] does the same for a file of search patterns.
+//! A [`Loader`] builds a store from them, adds them to one, or keeps one in step with them, and [`export`] writes a
+//! store out again. Nothing here prints.
+//!
+//! Beneath that, [`list`] finds the files, and [`read`] hands the records of each to a [`Sink`]. Compression, encoding
+//! and format are recognised on the way. [`read_patterns`] does the same for a file of search patterns.
 //!
 //! ```
 //! use gramstore_input::{Format, InputOptions, Name, Sink, SinkError, list, read};
@@ -40,11 +43,14 @@
 
 mod detect;
 mod error;
+mod export;
 mod fields;
 mod file;
 mod format;
 mod json;
 mod listing;
+mod load;
+mod note;
 mod options;
 mod outcome;
 mod parse;
@@ -60,9 +66,11 @@ mod table;
 mod tests;
 
 pub use error::{Error, Result, SinkError};
+pub use export::{ExportFormat, Loss, export, write_record};
 pub use file::InputFile;
 pub use format::{Format, Records};
 pub use listing::{Listing, list};
+pub use load::{Event, Loader, Summary, sources_under};
 pub use options::InputOptions;
 pub use outcome::{Outcome, Report, SkipReason, Skipped, Warning};
 pub use patterns::{Pattern, Patterns, read_patterns};

@@ -7,7 +7,7 @@ use crate::detect;
 use crate::error::{Error, Result};
 use crate::fields::Wanted;
 use crate::format::{Format, Records};
-use crate::json::JsonLines;
+use crate::json::{Exported, JsonLines, Origin};
 use crate::options::InputOptions;
 use crate::outcome::Report;
 use crate::parse::{Fasta, Fastq, Lines, Parser, WholeFile};
@@ -20,6 +20,7 @@ pub(crate) struct Reader<R> {
     stream: TextStream<R>,
     parser: Box<dyn Parser>,
     format: Format,
+    origin: Option<Origin>,
     /// The stream's block is the one that the format was judged by, and is yet to be parsed.
     at_head: bool,
 }
@@ -35,8 +36,18 @@ impl<R: Read> Reader<R> {
                 return Err(Error::Binary { path: path.to_owned(), kind: binary.kind, advice: binary.advice });
             }
         };
-        let (format, parser) = choose_parser(path, stream.block(), options)?;
-        Ok(Self { path: path.to_owned(), stream, parser, format, at_head: true })
+        let may_be_export = options.text_field.is_none() && options.format == Format::Auto;
+        let origin = Origin::of(stream.block()).filter(|_| may_be_export);
+        let (format, parser) = match origin {
+            Some(_) => (Format::JsonLines, Box::new(Exported::new()) as Box<dyn Parser>),
+            None => choose_parser(path, stream.block(), options)?,
+        };
+        Ok(Self { path: path.to_owned(), stream, parser, format, origin, at_head: true })
+    }
+
+    /// The kind of store that the file was exported from, if it was.
+    pub fn origin(&self) -> Option<Origin> {
+        self.origin
     }
 
     pub fn format(&self) -> Format {

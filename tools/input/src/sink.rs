@@ -40,15 +40,22 @@ fn read_shared(file: &InputFile, options: &InputOptions, sink: &Shared<'_>) -> R
     let opened = file.open().and_then(|source| Reader::open(Tap { source, sink }, file.path(), options));
     let mut reader = match opened {
         Ok(reader) => reader,
-        Err(error) if file.is_explicit() => return Err(error),
-        Err(Error::Io { cause, .. }) => return Ok(Outcome::Skipped(SkipReason::Unreadable(cause.to_string()))),
-        Err(Error::Binary { kind, .. }) => return Ok(Outcome::Skipped(SkipReason::Binary(kind))),
-        Err(Error::NoSuchField { problem, .. }) => return Ok(Outcome::Skipped(SkipReason::NoSuchField(problem))),
-        Err(error) => return Err(error),
+        Err(error) => return excuse(file, error).map(Outcome::Skipped),
     };
     sink.borrow_mut().start(reader.format()).map_err(Error::Sink)?;
     while reader.advance(&mut Forward(sink))? {}
     Ok(Outcome::Read(reader.report()))
+}
+
+/// The reason to skip a file that failed to open, if that is allowed.
+pub(crate) fn excuse(file: &InputFile, error: Error) -> Result<SkipReason> {
+    match error {
+        error if file.is_explicit() => Err(error),
+        Error::Io { cause, .. } => Ok(SkipReason::Unreadable(cause.to_string())),
+        Error::Binary { kind, .. } => Ok(SkipReason::Binary(kind)),
+        Error::NoSuchField { problem, .. } => Ok(SkipReason::NoSuchField(problem)),
+        error => Err(error),
+    }
 }
 
 struct Tap<'a, 'b> {

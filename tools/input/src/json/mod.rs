@@ -1,7 +1,9 @@
 //! JSON Lines. The usual JSON crates hold a whole string in memory, and one here may be gigabytes long.
 
+mod exported;
 mod objects;
 mod scanner;
 mod string;
 
+pub(crate) use exported::{Exported, Origin};
 pub(crate) use objects::JsonLines;

@@ -45,6 +45,11 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
+    /// One for which `\udc80` to `\udcff`, outside a pair, stand for single bytes.
+    pub fn with_byte_escapes() -> Self {
+        Self { string: Unescaper::with_byte_escapes(), ..Self::default() }
+    }
+
     /// `emit` is also given the line on which the object starts.
     pub fn feed(&mut self, mut text: &[u8], emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
         while let [byte, rest @ ..] = text {

@@ -9,6 +9,7 @@ const REPLACEMENT: &[u8] = "\u{fffd}".as_bytes();
 pub(super) struct Unescaper {
     escape: Escape,
     high_surrogate: Option<u16>,
+    has_byte_escapes: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -23,6 +24,10 @@ enum Escape {
 }
 
 impl Unescaper {
+    pub fn with_byte_escapes() -> Self {
+        Self { has_byte_escapes: true, ..Self::default() }
+    }
+
     /// Takes text after the opening quote. Gives the number of bytes up to and with the closing quote, if it came.
     pub fn feed(
         &mut self,
@@ -73,6 +78,9 @@ impl Unescaper {
             self.emit(&[], emit)?;
             self.high_surrogate = Some(unit);
             return Ok(());
+        }
+        if self.has_byte_escapes && self.high_surrogate.is_none() && (0xdc80..=0xdcff).contains(&unit) {
+            return emit(&[unit as u8]);
         }
         for character in char::decode_utf16(self.high_surrogate.take().into_iter().chain([unit])) {
             emit(character.unwrap_or(char::REPLACEMENT_CHARACTER).encode_utf8(&mut [0; 4]).as_bytes())?;

@@ -8,6 +8,7 @@ use super::decoder::{Decoder, before_cut_character};
 use super::decompress::Decompressor;
 use super::guess::{self, Guess};
 use super::lookahead::fill;
+use crate::format::EXPORT_MARK;
 use crate::outcome::Warning;
 
 /// Blocks are always filled, so that no guess depends on how a pipe happens to deliver its bytes.
@@ -110,6 +111,9 @@ impl<R: Read> TextStream<R> {
         if let Some((charset, length)) = Charset::for_mark(&self.input) {
             self.input.drain(..length);
             return Some(charset);
+        }
+        if self.input.starts_with(EXPORT_MARK) {
+            return Some(Charset::Standard(UTF_8));
         }
         given.or_else(|| {
             self.guess = guess::from_start(&self.input);

@@ -1,0 +1,146 @@
+//! A record as FASTA or as a JSON object.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use gramstore::{Alphabet, Config, Record, Snapshot};
+
+use crate::detect;
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::json::Origin;
+use crate::parse::is_residue;
+use crate::sample::SequenceSample;
+
+const LINE: usize = 80;
+/// Text is read in parts of this size, a whole number of lines.
+pub(super) const PART: u64 = LINE as u64 * 12_000;
+/// More than a reader looks at to tell the format.
+const HEAD: usize = 64 << 10;
+
+/// How records are written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// FASTA, which holds only sequences, and names without white space.
+    Fasta,
+    /// An object a line, which holds any bytes.
+    JsonLines,
+}
+
+impl ExportFormat {
+    /// FASTA if a load would take every record back from it unchanged and in the same alphabet; else JSON Lines.
+    /// This reads all of a `dna` or `protein` store.
+    pub fn lossless(snapshot: &Snapshot) -> Self {
+        let alphabet = snapshot.config().alphabet();
+        let (mut sample, mut head) = (SequenceSample::default(), Vec::new());
+        let mut fits = |record: Record| {
+            if head.len() < HEAD {
+                let _ = write_fasta(&record, record.name(), 0..record.len().min(HEAD as u64), &mut head);
+            }
+            let mut parts = parts(&record, 0..record.len()).flatten().inspect(|part| sample.add(part));
+            fits_header(&record) && parts.all(|part| part.iter().fold(true, |all, &byte| all & is_residue(byte)))
+        };
+        // What is damaged is lost in either format.
+        let is_fasta = matches!(alphabet, Alphabet::Dna | Alphabet::Protein)
+            && snapshot.records().flatten().all(&mut fits)
+            && sample.looks_like_dna() == (alphabet == Alphabet::Dna)
+            && detect::sequence_or_text(Path::new("-"), &head) == Format::Fasta;
+        if is_fasta { Self::Fasta } else { Self::JsonLines }
+    }
+}
+
+fn fits_header(record: &Record) -> bool {
+    let is_plain =
+        |bytes| str::from_utf8(bytes).is_ok_and(|text| !text.contains(|c: char| c.is_control() && c != '\t'));
+    let (name, description) = (record.name(), record.description());
+    !name.is_empty()
+        && !name.iter().any(u8::is_ascii_whitespace)
+        && description.trim_ascii() == description
+        && is_plain(name)
+        && is_plain(description)
+}
+
+pub(super) fn parts(record: &Record, range: Range<u64>) -> impl Iterator<Item = gramstore::Result<Vec<u8>>> {
+    range.clone().step_by(PART as usize).map(move |at| record.read(at..range.end.min(at + PART)))
+}
+
+/// Writes the bytes in `range` of a record, of a store with this configuration. A part is named `NAME:START-END`.
+pub fn write_record(
+    record: &Record,
+    range: Range<u64>,
+    config: &Config,
+    format: ExportFormat,
+    out: &mut impl Write,
+) -> Result<()> {
+    let part_name = (range != (0..record.len()))
+        .then(|| [record.name(), format!(":{}-{}", range.start, range.end).as_bytes()].concat());
+    let name = part_name.as_deref().unwrap_or(record.name());
+    let origin = Origin { alphabet: config.alphabet(), nfc: config.nfc() || config.alphabet() != Alphabet::Text };
+    match format {
+        ExportFormat::Fasta => write_fasta(record, name, range, out),
+        ExportFormat::JsonLines => write_object(record, name, range, origin, out),
+    }
+}
+
+// Both writers send nothing until a part has been read, so that a short record is written whole or not at all.
+
+fn write_fasta(record: &Record, name: &[u8], range: Range<u64>, out: &mut impl Write) -> Result<()> {
+    let gap: &[u8] = if record.description().is_empty() { b"" } else { b" " };
+    let mut pending = [b">", name, gap, record.description(), b"\n"].concat();
+    for part in parts(record, range) {
+        for line in part?.chunks(LINE) {
+            pending.extend_from_slice(line);
+            pending.push(b'\n');
+        }
+        send(&mut pending, out)?;
+    }
+    send(&mut pending, out)
+}
+
+fn write_object(record: &Record, name: &[u8], range: Range<u64>, origin: Origin, out: &mut impl Write) -> Result<()> {
+    let (mut pending, mut cut) = (origin.opening(), Vec::new());
+    pending.extend_from_slice(br#","name":""#);
+    escape(name, &mut pending);
+    pending.extend_from_slice(br#"","text":""#);
+    for part in parts(record, range) {
+        let mut text = part?;
+        text.splice(..0, cut);
+        // A character may go on in the next part.
+        let lead = text.iter().rev().take(3).position(|&byte| byte >= 0xc0);
+        cut = text.split_off(text.len() - lead.map_or(0, |back| back + 1));
+        escape(&text, &mut pending);
+        send(&mut pending, out)?;
+    }
+    escape(&cut, &mut pending);
+    if !record.description().is_empty() {
+        pending.extend_from_slice(br#"","description":""#);
+        escape(record.description(), &mut pending);
+    }
+    pending.extend_from_slice(b"\"}\n");
+    send(&mut pending, out)
+}
+
+fn send(pending: &mut Vec<u8>, out: &mut impl Write) -> Result<()> {
+    out.write_all(pending).map_err(Error::Output)?;
+    pending.clear();
+    Ok(())
+}
+
+/// A byte that is not UTF-8 becomes half a surrogate pair, as in Python's `surrogateescape`.
+fn escape(text: &[u8], out: &mut Vec<u8>) {
+    for chunk in text.utf8_chunks() {
+        for &byte in chunk.valid().as_bytes() {
+            match byte {
+                b'"' | b'\\' => out.extend([b'\\', byte]),
+                b'\n' => out.extend(br"\n"),
+                b'\r' => out.extend(br"\r"),
+                b'\t' => out.extend(br"\t"),
+                ..0x20 | 0x7f => out.extend(format!("\\u{byte:04x}").bytes()),
+                _ => out.push(byte),
+            }
+        }
+        chunk.invalid().iter().for_each(|byte| out.extend(format!("\\udc{byte:02x}").bytes()));
+    }
+}

@@ -1,0 +1,168 @@
+//! The settings of a load.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use gramstore::{Alphabet, Config, Index, Options};
+
+use super::event::{Event, Observer};
+use crate::error::{Error, Result};
+use crate::file::InputFile;
+use crate::listing::{Listing, list};
+use crate::options::InputOptions;
+
+/// What the readers, and the libraries behind them, keep while indexes are built.
+const READER_MEMORY: usize = 4 << 20;
+/// What a file takes in the listing and the ledger, besides its path.
+const FILE_MEMORY: usize = 400;
+const LOCK_RETRY: Duration = Duration::from_millis(20);
+
+/// Builds stores from files, adds files to them, and keeps them in step with files. Each call is one commit.
+///
+/// ```
+/// use gramstore::{Query, Store};
+/// use gramstore_input::Loader;
+///
+/// let folder = tempfile::tempdir()?;
+/// let (store, reads) = (folder.path().join("store"), folder.path().join("reads.fa"));
+/// std::fs::write(&reads, ">r1\nACGGTCAT\n")?;
+/// Loader::new().build(&store, [&reads])?;
+///
+/// std::fs::write(&reads, ">r1\nACGGTCAT\n>r2\nTTACGGTC\n")?;
+/// assert_eq!(Loader::new().sync(&store, [&reads])?.records, 2);
+/// assert_eq!(Store::open(&store)?.snapshot()?.search(&Query::new("ACGGTC"))?.count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Loader {
+    pub(super) input: Option<InputOptions>,
+    pub(super) alphabet: Option<Alphabet>,
+    pub(super) indexes: Vec<Index>,
+    pub(super) nfc: Option<bool>,
+    pub(super) has_ledger: bool,
+    pub(super) observer: Observer,
+    memory: usize,
+    threads: Option<usize>,
+    patience: Duration,
+}
+
+impl Default for Loader {
+    fn default() -> Self {
+        Self {
+            input: None,
+            alphabet: None,
+            indexes: Config::default().indexes().to_vec(),
+            nfc: None,
+            has_ledger: true,
+            observer: Observer(Arc::new(|_| true)),
+            memory: 1 << 30,
+            threads: None,
+            patience: Duration::ZERO,
+        }
+    }
+}
+
+impl Loader {
+    /// One with the command's defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How to find and read files. A new store notes these, and later loads that set none use them again.
+    pub fn input(self, options: InputOptions) -> Self {
+        Self { input: Some(options), ..self }
+    }
+
+    /// A new store's alphabet. Left open, it is `dna` or `protein` for sequence files, and otherwise `text`.
+    pub fn alphabet(self, alphabet: Alphabet) -> Self {
+        Self { alphabet: Some(alphabet), ..self }
+    }
+
+    /// A new store's indexes, in place of the default.
+    pub fn indexes(self, indexes: impl IntoIterator<Item = Index>) -> Self {
+        Self { indexes: indexes.into_iter().collect(), ..self }
+    }
+
+    /// Whether a new `text` store normalises to NFC. Left open it does, unless it is an export of one that did not.
+    pub fn nfc(self, nfc: bool) -> Self {
+        Self { nfc: Some(nfc), ..self }
+    }
+
+    /// The most bytes to use, for reading and indexing together. The default is 1 GiB.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The most threads that build an index. The default is one a processor.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Whether to keep the ledger, without which a sync reads every file. Its database leaves a few idle threads in
+    /// the process for good.
+    pub fn ledger(self, has_ledger: bool) -> Self {
+        Self { has_ledger, ..self }
+    }
+
+    /// How long to wait for another writer to finish. The default is not at all.
+    pub fn patience(self, patience: Duration) -> Self {
+        Self { patience, ..self }
+    }
+
+    /// Calls this with each event. Returning false cancels the load, and leaves the store as it was.
+    pub fn observe(self, observer: impl Fn(Event) -> bool + Send + Sync + 'static) -> Self {
+        Self { observer: Observer(Arc::new(observer)), ..self }
+    }
+
+    /// The options for reading into a store that exists.
+    pub(super) fn input_for(&self, config: &Config) -> Result<InputOptions> {
+        let options = self.input.clone().map_or_else(|| InputOptions::of_store(config), Ok)?;
+        Ok(options.raw_bytes(config.alphabet() == Alphabet::Bytes))
+    }
+
+    /// The engine's options, with room left for the listing of these files.
+    pub(super) fn store_options(&self, files: &[InputFile]) -> Options {
+        let listing: usize = files.iter().map(|file| FILE_MEMORY + 2 * file.name().len()).sum();
+        let cache = (self.memory / 32).min(32 << 20);
+        let memory = self.memory.saturating_sub(READER_MEMORY + listing + cache).max(self.memory / 4);
+        let observer = self.observer.clone();
+        let report = move |done, total| observer.0(Event::Indexing { done, total });
+        let options = Options::new().memory(memory).cache(cache).progress(report);
+        self.threads.into_iter().fold(options, Options::threads)
+    }
+
+    /// Tries again for a while if the store is locked.
+    pub(super) fn patiently<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
+        let started = Instant::now();
+        loop {
+            match attempt() {
+                Err(Error::Store(gramstore::Error::Locked { .. })) if started.elapsed() < self.patience => {
+                    self.observer.tell(Event::Reading { done: 0, total: None })?;
+                    std::thread::sleep(LOCK_RETRY);
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    pub(super) fn report_skipped(&self, listing: &Listing) -> Result<()> {
+        listing.skipped().iter().try_for_each(|left| self.observer.tell(Event::Skipped(left.path(), left.reason())))
+    }
+}
+
+pub(super) fn owned(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
+    paths.into_iter().map(|path| path.as_ref().to_owned()).collect()
+}
+
+pub(super) fn list_outside(store: &Path, paths: &[PathBuf], options: &InputOptions) -> Result<Listing> {
+    list(paths, &options.clone().exclude(store))
+}
+
+impl fmt::Debug for Loader {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Loader").field("input", &self.input).field("alphabet", &self.alphabet).finish_non_exhaustive()
+    }
+}
