@@ -1,3 +1,41 @@
-//! The gramstore command: bulk-load text, protein or DNA, and find every match with up to k edits.
+//! The `gramstore` command.
 
-fn main() {}
+mod args;
+mod cli;
+mod commands;
+mod interrupt;
+mod output;
+mod report;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Status;
+
+fn main() -> ExitCode {
+    match cli::Cli::parse().run() {
+        Ok(Status::Done) => ExitCode::SUCCESS,
+        Ok(Status::NothingFound) => ExitCode::from(1),
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            interrupt::die_if_interrupted();
+            report::note(format_args!("gramstore: {}", describe(&error)));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .chain()
+        .filter_map(|cause| cause.downcast_ref())
+        .any(|cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// The error and its causes in one line. The libraries' messages hold their causes already.
+fn describe(error: &anyhow::Error) -> String {
+    let join = |line: String, cause: String| if line.contains(&cause) { line } else { format!("{line}: {cause}") };
+    error.chain().map(ToString::to_string).reduce(join).unwrap_or_default()
+}

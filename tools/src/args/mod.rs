@@ -1,0 +1,15 @@
+//! Groups of flags that several commands share.
+
+mod input;
+mod open;
+mod patterns;
+mod shape;
+mod values;
+mod write;
+
+pub use input::InputArgs;
+pub use open::OpenArgs;
+pub use patterns::{Pattern, PatternArgs, Patterns};
+pub use shape::{IndexArgs, ShapeArgs};
+pub use values::{choice, size, threads};
+pub use write::WriteArgs;

@@ -1,0 +1,41 @@
+//! The means of a command that searches a store.
+
+use std::path::Path;
+
+use anyhow::Result;
+use gramstore::{Options, Snapshot};
+
+use super::values::{size, threads};
+use crate::report::warn;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources")]
+pub struct OpenArgs {
+    /// The most memory for cached pages [default: 64MiB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    cache: Option<usize>,
+    /// Read past the operating system's cache
+    #[arg(long)]
+    direct: bool,
+    /// The most threads to use [default: one a processor]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub threads: Option<usize>,
+}
+
+impl OpenArgs {
+    /// The store's last commit.
+    pub fn open(&self, store: &Path) -> Result<Snapshot> {
+        let options = self.cache.into_iter().fold(Options::new().direct(self.direct), Options::cache);
+        let snapshot = self.threads.into_iter().fold(options, Options::threads).open(store)?.snapshot()?;
+        if self.direct && snapshot.info().is_ok_and(|info| info.segments > 0 && !info.direct) {
+            warn("this file system has no direct I/O, so --direct has no effect");
+        }
+        Ok(snapshot)
+    }
+
+    /// How many threads should share these patterns.
+    pub fn threads_for(&self, patterns: &super::patterns::Patterns) -> usize {
+        let all = || std::thread::available_parallelism().map_or(1, usize::from);
+        if patterns.has_file() { self.threads.unwrap_or_else(all) } else { 1 }
+    }
+}

@@ -1,0 +1,146 @@
+//! Patterns, from the command line and from a file.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use gramstore::Alphabet;
+use gramstore_input::{Format, InputOptions, read_patterns};
+
+use super::values::choice;
+use crate::report::{file_name, remarks, warn};
+
+const FORMATS: &[Format] = &[Format::Auto, Format::Text, Format::Fasta, Format::Fastq];
+
+#[derive(clap::Args)]
+pub struct PatternArgs {
+    /// What to look for; put -- before one that starts with a hyphen
+    #[arg(required_unless_present = "file")]
+    pattern: Option<OsString>,
+    /// Look for each line, or each FASTA or FASTQ sequence, of this file; - is standard input
+    #[arg(short, long, value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// The format of that file [default: auto]
+    #[arg(long, value_name = "FORMAT", requires = "file", value_parser = choice(FORMATS), ignore_case = true)]
+    pattern_format: Option<Format>,
+    /// The encoding of that file [default: auto]
+    #[arg(long, value_name = "NAME", requires = "file")]
+    pub pattern_encoding: Option<String>,
+}
+
+impl PatternArgs {
+    pub fn has_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// The patterns for a store of this alphabet. A file is read as they are asked for.
+    pub fn open(&self, alphabet: Alphabet) -> Result<Patterns> {
+        let open = |path: &PathBuf| {
+            let options = InputOptions::default()
+                .format(self.pattern_format.unwrap_or_default())
+                .encoding(self.pattern_encoding.as_deref().unwrap_or("auto"))?
+                .raw_bytes(alphabet == Alphabet::Bytes);
+            anyhow::Ok((Arc::from(path.as_path()), read_patterns(path, &options)?))
+        };
+        let typed = self.pattern.as_ref().map(|text| text.as_encoded_bytes().to_vec());
+        let file = self.file.as_ref().map(open).transpose()?;
+        if file.as_ref().is_some_and(|(_, patterns)| patterns.report().format() == Format::JsonLines) {
+            bail!("the pattern file is an export; give a pattern a line, or FASTA");
+        }
+        Ok(Patterns { typed, has_file: file.is_some(), file, alphabet, has_read: false, has_warned: false })
+    }
+}
+
+pub struct Pattern {
+    /// `pattern`, a line number or a FASTA name.
+    pub id: Vec<u8>,
+    pub text: Vec<u8>,
+    place: Option<(Arc<Path>, u64)>,
+}
+
+impl Pattern {
+    /// Says in an error where in its file the pattern is.
+    pub fn locate(&self, error: anyhow::Error) -> anyhow::Error {
+        match &self.place {
+            Some((path, line)) => error.context(format!("{}:{line}", file_name(path))),
+            None => error,
+        }
+    }
+}
+
+pub struct Patterns {
+    typed: Option<Vec<u8>>,
+    file: Option<(Arc<Path>, gramstore_input::Patterns)>,
+    has_file: bool,
+    alphabet: Alphabet,
+    has_read: bool,
+    has_warned: bool,
+}
+
+impl Patterns {
+    pub fn has_file(&self) -> bool {
+        self.has_file
+    }
+
+    /// Drops white space from a sequence, as the FASTA reader does, and warns of the first that is not one.
+    fn tidy(&mut self, mut pattern: Pattern) -> Pattern {
+        let is_symbol: fn(&u8) -> bool = match self.alphabet {
+            Alphabet::Dna => |byte| b"ACGTURYSWKMBDHVN-.".contains(&byte.to_ascii_uppercase()),
+            Alphabet::Protein => |byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte),
+            _ => return pattern,
+        };
+        if pattern.text.iter().all(is_symbol) {
+            return pattern;
+        }
+        match str::from_utf8(&pattern.text) {
+            Ok(text) => pattern.text = text.split_whitespace().collect::<String>().into(),
+            Err(_) => pattern.text.retain(|byte| !byte.is_ascii_whitespace()),
+        }
+        let odd = pattern.text.iter().find(|byte| !is_symbol(byte));
+        if let Some(odd) = odd.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
+            let place = pattern.place.as_ref().map(|(path, line)| format!("{}:{line}: ", file_name(path)));
+            let (place, odd, alphabet) = (place.unwrap_or_default(), odd.escape_ascii(), self.alphabet);
+            warn(format_args!("{place}the pattern has '{odd}', which is no {alphabet} symbol and matches only itself"));
+        }
+        pattern
+    }
+
+    fn close_file(&mut self) {
+        let Some((path, patterns)) = self.file.take() else { return };
+        for remark in remarks(&patterns.report()) {
+            warn(format_args!("{}: {}", file_name(&path), remark.replace("--encoding", "--pattern-encoding")));
+        }
+        if !self.has_read {
+            warn(format_args!("{} holds no patterns", file_name(&path)));
+        }
+    }
+}
+
+impl Iterator for Patterns {
+    type Item = Result<Pattern>;
+
+    fn next(&mut self) -> Option<Result<Pattern>> {
+        if let Some(text) = self.typed.take() {
+            return Some(Ok(self.tidy(Pattern { id: b"pattern".into(), text, place: None })));
+        }
+        loop {
+            let (path, patterns) = self.file.as_mut()?;
+            let Some(read) = patterns.next() else {
+                self.close_file();
+                return None;
+            };
+            self.has_read = true;
+            let read = match read {
+                Ok(read) => read,
+                Err(error) => return Some(Err(error.into())),
+            };
+            let place = Some((path.clone(), read.line()));
+            let pattern = self.tidy(Pattern { id: read.id().into(), text: read.text().into(), place });
+            let is_blank_line = pattern.text.is_empty() && !read.text().is_empty();
+            if !is_blank_line {
+                return Some(Ok(pattern));
+            }
+        }
+    }
+}

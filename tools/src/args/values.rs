@@ -1,0 +1,60 @@
+//! Parsers for the values of flags.
+
+use std::fmt::Display;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+const MAX_THREADS: usize = 1024;
+
+/// One of `all`, by the name that it prints as.
+pub fn choice<T: Copy + Display + Send + Sync>(all: &'static [T]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| find(all, &name).ok_or("no such choice"))
+}
+
+/// One of `all`, or the word that stands for none of them.
+pub fn choice_or<T: Copy + Display + Send + Sync>(
+    word: &str,
+    all: &'static [T],
+) -> impl TypedValueParser<Value = Option<T>> + use<T> {
+    let names = std::iter::once(word.to_owned()).chain(all.iter().map(T::to_string));
+    PossibleValuesParser::new(names).map(|name| find(all, &name))
+}
+
+fn find<T: Copy + Display>(all: &[T], name: &str) -> Option<T> {
+    all.iter().copied().find(|choice| choice.to_string().eq_ignore_ascii_case(name))
+}
+
+/// Bytes, such as `512MiB`. `M` means `MiB`, and `MB` a million.
+pub fn size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let unit = unit.trim().to_ascii_lowercase();
+    let factor = match unit.as_bytes() {
+        [] | [b'b'] => Some(1.0),
+        [prefix, rest @ ..] => b"kmgt".iter().position(|known| known == prefix).and_then(|power| match rest {
+            b"" | b"i" | b"ib" => Some(1024_f64.powi(power as i32 + 1)),
+            b"b" => Some(1000_f64.powi(power as i32 + 1)),
+            _ => None,
+        }),
+    };
+    match number.parse::<f64>().ok().zip(factor).map(|(number, factor)| number * factor) {
+        Some(bytes) if bytes < (isize::MAX >> 8) as f64 => Ok(bytes as usize),
+        _ => Err("give a size such as 512MiB or 2GiB".into()),
+    }
+}
+
+pub fn threads(text: &str) -> Result<usize, String> {
+    let count = text.parse().ok().filter(|count| (1..=MAX_THREADS).contains(count));
+    count.ok_or_else(|| format!("give a number from 1 to {MAX_THREADS}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::size;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        let sizes = ["4096", "128MiB", "128m", "1.5 GiB", "2kB"].map(|text| size(text).unwrap());
+        assert_eq!(sizes, [4096, 128 << 20, 128 << 20, 3 << 29, 2000]);
+        assert!(["", "MiB", "-1", "1x", "1mbit", "99999999999T"].iter().all(|text| size(text).is_err()));
+    }
+}

@@ -1,0 +1,60 @@
+//! The subcommands.
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::commands::*;
+
+/// Find every place where a pattern occurs with up to k edits, in text, protein or DNA
+#[derive(Parser)]
+#[command(
+    name = "gramstore",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  gramstore build notes.gram ~/notes
+  gramstore search notes.gram 'recieve the parcle' -k 4 -i
+  gramstore search --help
+
+Exit status: 0 if rows were found or the command is done, 1 if none were found, 2 on an error."
+)]
+pub enum Cli {
+    Build(build::Args),
+    Search(search::Args),
+    Similar(similar::Args),
+    SearchMoves(search_moves::Args),
+    Add(add::Args),
+    Remove(remove::Args),
+    Sync(sync::Args),
+    Compact(compact::Args),
+    Merge(merge::Args),
+    Get(get::Args),
+    Export(export::Args),
+    Info(info::Args),
+    Check(check::Args),
+    Completions(completions::Args),
+    Man(man::Args),
+}
+
+impl Cli {
+    pub fn run(self) -> Result<Status> {
+        match self {
+            Self::Build(args) => build::run(args),
+            Self::Search(args) => search::run(args),
+            Self::Similar(args) => similar::run(args),
+            Self::SearchMoves(args) => search_moves::run(args),
+            Self::Add(args) => add::run(args),
+            Self::Remove(args) => remove::run(args),
+            Self::Sync(args) => sync::run(args),
+            Self::Compact(args) => compact::run(args),
+            Self::Merge(args) => merge::run(args),
+            Self::Get(args) => get::run(args),
+            Self::Export(args) => export::run(args),
+            Self::Info(args) => info::run(args),
+            Self::Check(args) => check::run(args),
+            Self::Completions(args) => completions::run(args, Self::command()),
+            Self::Man(args) => man::run(args, Self::command()),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use gramstore::Options;
+use gramstore_input::{ExportFormat, Loss, export};
+
+use super::status::Status;
+use crate::output::{Stdout, shown};
+use crate::report::{counted, note, warn};
+
+/// Print every record in a form that build takes back, also from a damaged store
+#[derive(clap::Args)]
+#[command(after_help = "\
+What cannot be saved from a damaged store is named, and the exit status is then 2.
+
+Examples:
+  gramstore export genome.gram > genome.fa
+  gramstore export damaged.gram | gramstore build mended.gram -")]
+pub struct Args {
+    /// The store to read
+    store: PathBuf,
+    /// auto is FASTA where that loses nothing, and otherwise JSON Lines
+    #[arg(long, value_enum, default_value_t = Format::Auto, ignore_case = true)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Auto,
+    Fasta,
+    Jsonl,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let (snapshot, problems) = Options::new().cache(8 << 20).rescue(&args.store)?;
+    problems.iter().for_each(warn);
+    let format = match args.format {
+        Format::Auto => ExportFormat::lossless(&snapshot),
+        Format::Jsonl => ExportFormat::JsonLines,
+        Format::Fasta => {
+            if ExportFormat::lossless(&snapshot) != ExportFormat::Fasta {
+                warn("build will not take this store back unchanged from FASTA; --format jsonl loses nothing");
+            }
+            ExportFormat::Fasta
+        }
+    };
+    let (mut is_whole, mut last_cause) = (problems.is_empty(), String::new());
+    let written = export(&snapshot, format, &mut Stdout::new(), |loss| {
+        is_whole = false;
+        let (what, cause) = describe(loss);
+        if cause != last_cause {
+            warn(&cause);
+            last_cause = cause;
+        }
+        note(format_args!("lost {what}"));
+    })?;
+    ensure!(is_whole, "the store is damaged; the export has the {} that could be read", counted(written, "record"));
+    Ok(Status::Done)
+}
+
+fn describe(loss: Loss) -> (String, String) {
+    match loss {
+        Loss::Text { record, range, cause } if range == (0..record.len()) => (shown(record.name()), cause.to_string()),
+        Loss::Text { record, range, cause } => {
+            (format!("bytes {}-{} of {}", range.start, range.end, shown(record.name())), cause.to_string())
+        }
+        Loss::Records { count, after, cause } => {
+            let place = after.map_or("at the start".into(), |record| format!("after {}", shown(record.name())));
+            (format!("{} {place}", counted(count, "record")), cause.to_string())
+        }
+        other => (format!("{other:?}"), String::new()),
+    }
+}

@@ -1,0 +1,83 @@
+use std::ffi::OsString;
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use gramstore::{Name, Record, Store};
+use gramstore_input::{ExportFormat, write_record};
+
+use super::status::Status;
+use crate::output::{Stdout, shown};
+use crate::report::{grouped, note, warn};
+
+const PART: u64 = 1 << 20;
+
+/// Print the records with a name
+#[derive(clap::Args)]
+#[command(after_help = "\
+The exit status is 1 if a name has no record.
+
+Examples:
+  gramstore get notes.gram notes/monday.txt:12
+  gramstore get genome.gram chr1 --range 10000-10100 --format fasta")]
+pub struct Args {
+    /// The store to read
+    store: PathBuf,
+    /// Names, as a search prints them
+    #[arg(value_name = "NAME", required = true)]
+    names: Vec<OsString>,
+    /// Only these bytes of each record, from 0 and without END, as in a search's rows
+    #[arg(long, value_name = "START-END", value_parser = range)]
+    range: Option<Range<u64>>,
+    /// The stored text alone, or as export writes it
+    #[arg(long, value_enum, default_value_t = Format::Text, ignore_case = true)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Fasta,
+    Jsonl,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let snapshot = Store::open(&args.store)?.snapshot()?;
+    let (config, mut out, mut has_all) = (snapshot.config(), Stdout::new(), true);
+    for name in args.names.iter().map(|name| name.as_encoded_bytes()) {
+        let records = snapshot.get_all(name)?;
+        if records.is_empty() {
+            note(format_args!("gramstore: no record is named {}", shown(name)));
+            has_all = false;
+        }
+        for record in &records {
+            let Range { start, end } = args.range.clone().unwrap_or(0..record.len());
+            if end > record.len() {
+                warn(format_args!("{} ends at byte {}", shown(name), grouped(record.len())));
+            }
+            let range = start.min(record.len())..end.min(record.len());
+            match args.format {
+                Format::Text => write_text(record, range, &mut out)?,
+                Format::Fasta => write_record(record, range, config, ExportFormat::Fasta, &mut out)?,
+                Format::Jsonl => write_record(record, range, config, ExportFormat::JsonLines, &mut out)?,
+            }
+        }
+    }
+    out.flush()?;
+    Ok(Status::found(has_all))
+}
+
+/// A whole file comes back as it is stored, and anything else as a line.
+fn write_text(record: &Record, range: Range<u64>, out: &mut Stdout) -> Result<()> {
+    for at in range.clone().step_by(PART as usize) {
+        out.write_all(&record.read(at..range.end.min(at + PART))?)?;
+    }
+    let is_whole_file = record.naming() == Name::Path && range == (0..record.len());
+    Ok(out.write_all(if is_whole_file { b"" } else { b"\n" })?)
+}
+
+fn range(text: &str) -> Result<Range<u64>, &'static str> {
+    let range = text.split_once('-').and_then(|(start, end)| Some(start.parse().ok()?..end.parse().ok()?));
+    range.filter(|range| range.start <= range.end).ok_or("give two offsets in order, such as 100-250")
+}

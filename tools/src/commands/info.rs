@@ -1,0 +1,103 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use gramstore::{Config, IndexInfo, Info, Snapshot, Store};
+use gramstore_input::InputOptions;
+use serde_json::{Map, Value, json};
+
+use super::status::Status;
+use crate::output::{Cell, Stdout, Table, TableFormat, shown};
+use crate::report::{grouped, sized};
+
+/// Describe a store
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gramstore info genome.gram
+  gramstore info genome.gram --json
+  gramstore info notes.gram --sources")]
+pub struct Args {
+    /// The store to describe
+    store: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// List the files that its records came from instead, as TSV or JSON Lines
+    #[arg(long)]
+    sources: bool,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let (snapshot, mut out) = (Store::open(&args.store)?.snapshot()?, Stdout::new());
+    match (args.sources, args.json) {
+        (true, json) => write_sources(&snapshot, if json { TableFormat::Jsonl } else { TableFormat::Tsv }, &mut out)?,
+        (false, true) => writeln!(out, "{:#}", as_json(snapshot.config(), &snapshot.info()?))?,
+        (false, false) => {
+            for (label, value) in as_lines(snapshot.config(), &snapshot.info()?) {
+                writeln!(out, "{label:<16}{}", shown(value.as_bytes()))?;
+            }
+        }
+    }
+    out.flush()?;
+    Ok(Status::Done)
+}
+
+fn input_flags(config: &Config) -> Vec<String> {
+    InputOptions::of_store(config).map(|options| options.flags()).unwrap_or_default()
+}
+
+fn normalization(config: &Config) -> &'static str {
+    if config.nfc() { "nfc" } else { "none" }
+}
+
+fn as_json(config: &Config, info: &Info) -> Value {
+    let index = |index: &IndexInfo| {
+        let figures: Map<_, _> = index.figures.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        json!({ "kind": index.kind.name(), "bytes": index.bytes, "figures": figures })
+    };
+    json!({
+        "format_version": info.format_version,
+        "alphabet": config.alphabet().name(),
+        "normalize": normalization(config),
+        "records": info.records,
+        "deleted_records": info.deleted_records,
+        "text_bytes": info.text_bytes,
+        "store_bytes": info.store_bytes,
+        "segments": info.segments,
+        "indexes": info.indexes.iter().map(index).collect::<Vec<_>>(),
+        "input_flags": input_flags(config),
+    })
+}
+
+fn as_lines(config: &Config, info: &Info) -> Vec<(&'static str, String)> {
+    let mut lines = vec![
+        ("format version", info.format_version.to_string()),
+        ("alphabet", config.alphabet().to_string()),
+        ("normalize", normalization(config).into()),
+        ("records", grouped(info.records)),
+        ("deleted", grouped(info.deleted_records)),
+        ("text", sized(info.text_bytes)),
+        ("store", sized(info.store_bytes)),
+        ("segments", grouped(info.segments)),
+    ];
+    for index in &info.indexes {
+        let figures: String =
+            index.figures.iter().map(|&(name, value)| format!("; {name} {}", grouped(value))).collect();
+        lines.push(("index", format!("{}, {}{figures}", index.kind, sized(index.bytes))));
+    }
+    lines.extend(info.indexes.is_empty().then(|| ("index", "none".into())));
+    lines.extend(
+        Some(input_flags(config).join(" ")).filter(|flags| !flags.is_empty()).map(|flags| ("input flags", flags)),
+    );
+    lines
+}
+
+fn write_sources(snapshot: &Snapshot, format: TableFormat, out: &mut Stdout) -> Result<()> {
+    let table = Table { format, columns: &["source", "records"] };
+    let mut rows = table.header();
+    for (source, records) in snapshot.sources()? {
+        table.write_row(&[Cell::Text(source.path()), Cell::Number(records)], &mut rows);
+    }
+    Ok(out.write_all(&rows)?)
+}

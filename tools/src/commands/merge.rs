@@ -1,0 +1,70 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use gramstore::{Error, Snapshot};
+
+use super::status::Status;
+use crate::args::{IndexArgs, WriteArgs};
+use crate::interrupt::is_interrupted;
+use crate::report::{counted, file_name, note, sized};
+
+/// Make one store of the records of several
+#[derive(clap::Args)]
+#[command(after_help = "\
+The stores must have one alphabet. The new one has the indexes and input flags of the first, unless --index is given.
+
+Examples:
+  gramstore merge all.gram human.gram mouse.gram
+  gramstore merge small.gram genome.gram --index 2l")]
+pub struct Args {
+    /// The directory to make
+    out: PathBuf,
+    /// The stores to copy, in order
+    #[arg(value_name = "STORE", required = true)]
+    stores: Vec<PathBuf>,
+    /// Replace OUT if it is a store; it may be among those copied
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    index: IndexArgs,
+    #[command(flatten)]
+    means: WriteArgs,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let session = args.means.session();
+    let options = session.options();
+    let reading = options.clone().cache(1 << 20);
+    let open = || args.stores.iter().map(|path| reading.open(path)?.snapshot()).collect::<Result<Vec<_>, _>>();
+    let config = open()?[0].config().clone();
+    let config = config.clone().with_indexes(args.index.indexes(config.indexes())?);
+    let mut writer =
+        match if args.force { options.reload(&args.out, &config) } else { options.load(&args.out, &config) } {
+            Err(Error::Exists { .. }) => bail!("{} is a store already; --force replaces it", file_name(&args.out)),
+            writer => writer?,
+        };
+    // Taken under the lock, so that no commit to OUT is lost if it is among them.
+    let snapshots = open()?;
+    let kind = |snapshot: &Snapshot| match (snapshot.config().alphabet(), snapshot.config().nfc()) {
+        (alphabet, true) => format!("{alphabet} in NFC"),
+        (alphabet, false) => alphabet.to_string(),
+    };
+    let (mut total, mut done, mut records) = (0, 0, 0);
+    for (snapshot, path) in snapshots.iter().zip(&args.stores) {
+        let (own, first) = (kind(snapshot), kind(&snapshots[0]));
+        let (path, first_path) = (file_name(path), file_name(&args.stores[0]));
+        ensure!(own == first, "{path} holds {own} and {first_path} holds {first}; export both, and build from that");
+        total += snapshot.info()?.text_bytes;
+    }
+    for record in snapshots.into_iter().flat_map(|snapshot| snapshot.records()) {
+        let record = record?;
+        writer.copy(&record)?;
+        (done, records) = (done + record.len(), records + 1);
+        session.progress().reading(done, Some(total));
+        ensure!(!is_interrupted(), Error::Cancelled);
+    }
+    writer.commit()?;
+    drop(session);
+    note(format_args!("merged {} ({}) into {}", counted(records, "record"), sized(done), file_name(&args.out)));
+    Ok(Status::Done)
+}

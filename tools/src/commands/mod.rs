@@ -1,0 +1,21 @@
+//! A module for each subcommand, with its `Args` and its `run`.
+
+pub mod add;
+mod batch;
+pub mod build;
+pub mod check;
+pub mod compact;
+pub mod completions;
+pub mod export;
+pub mod get;
+pub mod info;
+pub mod man;
+pub mod merge;
+pub mod remove;
+pub mod search;
+pub mod search_moves;
+pub mod similar;
+mod status;
+pub mod sync;
+
+pub use status::Status;

@@ -1,0 +1,15 @@
+//! What goes to standard output.
+
+mod alignment;
+mod color;
+mod context;
+mod escape;
+mod stdout;
+mod table;
+
+pub use alignment::write_alignment;
+pub use color::{ColorChoice, Ink, Palette};
+pub use context::write_in_context;
+pub use escape::shown;
+pub use stdout::Stdout;
+pub use table::{Cell, Table, TableFormat};

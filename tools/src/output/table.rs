@@ -1,0 +1,65 @@
+//! Rows of named columns.
+
+use super::escape;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TableFormat {
+    Tsv,
+    Csv,
+    Jsonl,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    /// Bytes from a user's files.
+    Text(&'a [u8]),
+    /// A word of our own, which needs no escape in any format.
+    Word(&'a str),
+    Number(u64),
+    /// `true` or `false`.
+    #[allow(dead_code)]
+    Flag(bool),
+}
+
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub format: TableFormat,
+    pub columns: &'static [&'static str],
+}
+
+impl Table {
+    /// The line above the rows; nothing in JSON Lines.
+    pub fn header(&self) -> Vec<u8> {
+        match self.format {
+            TableFormat::Tsv => (self.columns.join("\t") + "\n").into(),
+            TableFormat::Csv => (self.columns.join(",") + "\n").into(),
+            TableFormat::Jsonl => Vec::new(),
+        }
+    }
+
+    /// Appends a row, with a cell for each column.
+    pub fn write_row(&self, cells: &[Cell], out: &mut Vec<u8>) {
+        debug_assert_eq!(cells.len(), self.columns.len());
+        for (index, (cell, column)) in cells.iter().zip(self.columns).enumerate() {
+            match self.format {
+                TableFormat::Tsv => out.extend((index > 0).then_some(b'\t')),
+                TableFormat::Csv => out.extend((index > 0).then_some(b',')),
+                TableFormat::Jsonl => {
+                    out.extend([if index > 0 { b',' } else { b'{' }, b'"']);
+                    out.extend_from_slice(column.as_bytes());
+                    out.extend(b"\":");
+                }
+            }
+            match (*cell, self.format) {
+                (Cell::Text(text), TableFormat::Tsv) => escape::tsv(text, out),
+                (Cell::Text(text), TableFormat::Csv) => escape::csv(text, out),
+                (Cell::Text(text), TableFormat::Jsonl) => escape::json(text, out),
+                (Cell::Word(word), TableFormat::Jsonl) => escape::json(word.as_bytes(), out),
+                (Cell::Word(word), _) => out.extend_from_slice(word.as_bytes()),
+                (Cell::Number(number), _) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+                (Cell::Flag(flag), _) => out.extend_from_slice(if flag { b"true" } else { b"false" }),
+            }
+        }
+        out.extend_from_slice(if self.format == TableFormat::Jsonl { b"}\n" } else { b"\n" });
+    }
+}

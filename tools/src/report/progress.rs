@@ -1,0 +1,63 @@
+//! A progress bar, on a terminal only and only once the work has proved long.
+
+use std::io::{self, IsTerminal};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+const DELAY: Duration = Duration::from_millis(300);
+const READING: &str = "reading  [{wide_bar}] {binary_bytes} of {binary_total_bytes}, {eta} left";
+const READING_PIPE: &str = "reading  {binary_bytes}";
+const INDEXING: &str = "indexing [{wide_bar}] {percent}%, {eta} left";
+
+pub struct Progress {
+    /// `None` off a terminal.
+    started: Option<Instant>,
+    shown: Mutex<Option<(&'static str, ProgressBar)>>,
+}
+
+impl Progress {
+    pub fn new() -> Self {
+        Self { started: io::stderr().is_terminal().then(Instant::now), shown: Mutex::new(None) }
+    }
+
+    pub fn reading(&self, done: u64, total: Option<u64>) {
+        let total = total.filter(|&total| total > 0);
+        if done > 0 {
+            self.show(if total.is_some() { READING } else { READING_PIPE }, done, total.unwrap_or(0));
+        }
+    }
+
+    pub fn indexing(&self, done: u64, total: u64) {
+        self.show(INDEXING, done, total);
+    }
+
+    /// Makes room for a line. The next step brings the bar back.
+    pub fn clear(&self) {
+        if let Some((_, bar)) = self.shown.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            bar.finish_and_clear();
+        }
+    }
+
+    fn show(&self, template: &'static str, done: u64, total: u64) {
+        if self.started.is_none_or(|started| started.elapsed() < DELAY) {
+            return;
+        }
+        let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, bar)) = shown.take_if(|(last, bar)| *last != template || bar.length() != Some(total)) {
+            bar.finish_and_clear();
+        }
+        let start = || {
+            let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+            (template, ProgressBar::new(total).with_position(done).with_style(style.progress_chars("=> ")))
+        };
+        shown.get_or_insert_with(start).1.set_position(done);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}
