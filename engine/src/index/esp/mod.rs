@@ -1,38 +1,21 @@
-//! An index that cannot be built yet: its number is reserved, and choosing it is refused.
+//! The `esp` index: one grammar for a segment, made by edit-sensitive parsing, with a root for each record.
+//!
+//! It is searched from `passages`. The parse and the stored layout are described in `docs/passages.md`.
 
-use std::sync::Arc;
+mod audit;
+mod build;
+mod driver;
+mod grammar;
+mod layout;
+mod parse;
+#[cfg(test)]
+pub(crate) mod plain;
+#[cfg(test)]
+mod tests;
+mod text;
 
-use super::driver::Driver;
-use super::spec::{Index, Parameter};
-use crate::alphabet::Coding;
-use crate::error::{Error, Result};
-use crate::segment::{Draft, Segment};
-
-pub(super) struct Esp;
-
-fn refuse<T>() -> Result<T> {
-    Err(Error::Invalid("this release cannot build that index".into()))
-}
-
-impl Driver for Esp {
-    fn parameters(&self) -> &'static [Parameter] {
-        &[]
-    }
-
-    fn validate(&self, _: &Index, _: &Coding) -> Result<()> {
-        refuse()
-    }
-
-    fn build(&self, _: &Index, draft: &mut Draft) -> Result<()> {
-        draft.reopen()?;
-        refuse()
-    }
-
-    fn describe(&self, _: &Segment) -> Result<Vec<(&'static str, u64)>> {
-        refuse()
-    }
-
-    fn audit(&self, _: &Arc<Segment>, _: usize) -> Result<()> {
-        refuse()
-    }
-}
+pub(super) use driver::Esp;
+pub(crate) use grammar::{Grammar, Side};
+pub(crate) use layout::{Id, Rule, TERMINALS, tier_above};
+pub(crate) use parse::{Hashed, Parser, leaf_hash, pair_hash};
+pub(crate) use text::{Text, decode, width};

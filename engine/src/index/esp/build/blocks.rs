@@ -1,0 +1,163 @@
+//! One level's blocks under provisional numbers, and playing them back as the nodes of the next.
+
+use super::sorter::Sorter;
+use super::tape::Tape;
+use super::workshop::Workshop;
+use crate::error::Result;
+use crate::index::esp::layout::Id;
+use crate::index::esp::parse::{Hashed, pair_hash};
+
+/// In the sequence, this ends a record and is followed by its ordinal.
+const END_RECORD: u64 = 0;
+/// This says that the table started afresh.
+const NEXT_TABLE: u64 = 1;
+/// Anything else is a block's place in the table, plus this.
+const FIRST_BLOCK: u64 = 2;
+const PLAYED_AT_ONCE: usize = 2048;
+const COUNT: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub id: Id,
+    pub hash: u64,
+    pub symbols: u64,
+    pub bytes: u64,
+}
+
+impl Hashed for Node {
+    fn hash(&self) -> u64 {
+        self.hash
+    }
+}
+
+/// The blocks as they come.
+pub(super) struct Sequence {
+    tokens: Tape,
+    /// The hash, symbols and bytes of each provisional number.
+    details: Tape,
+    /// How many numbers each table gave.
+    table_sizes: Tape,
+}
+
+pub(super) struct Blocks<'a> {
+    workshop: &'a Workshop<'a>,
+    /// A block's last two ids; 0, or 1 more than the id before those; its number, count, symbols and bytes. So a pair
+    /// sorts just before its triples.
+    distinct: Sorter<'a, 7>,
+    /// Open addressing: 0, or 1 more than a place in the sorter's rows.
+    slots: Vec<u32>,
+    numbered: u64,
+    sequence: Sequence,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(workshop: &'a Workshop<'a>) -> Self {
+        let tape = || Tape::new(&workshop.disk);
+        let sequence = Sequence { tokens: tape(), details: tape(), table_sizes: tape() };
+        Self { workshop, distinct: Sorter::new(workshop), slots: vec![0; 16], numbered: 0, sequence }
+    }
+
+    #[inline]
+    pub fn push(&mut self, block: &[Node]) -> Result<()> {
+        // A new triple brings its pair.
+        if self.distinct.rows.len() + 2 > self.workshop.rows {
+            self.sequence.table_sizes.put([self.distinct.rows.len() as u64])?;
+            self.sequence.tokens.put([NEXT_TABLE])?;
+            self.distinct.spill()?;
+            self.slots.fill(0);
+        }
+        let place = self.place_of(block)?;
+        self.distinct.rows[place][COUNT] += 1;
+        Ok(self.sequence.tokens.put([FIRST_BLOCK + place as u64])?)
+    }
+
+    pub fn end_record(&mut self, ordinal: u64) -> Result<()> {
+        Ok(self.sequence.tokens.put([END_RECORD, ordinal])?)
+    }
+
+    #[inline]
+    fn place_of(&mut self, block: &[Node]) -> Result<usize> {
+        let first = if block.len() == 3 { block[0].id + 1 } else { 0 };
+        let key = [block[block.len() - 2].id, block[block.len() - 1].id, first];
+        match self.slots[self.slot_of(&key)] {
+            0 => self.insert(block, key),
+            taken => Ok(taken as usize - 1),
+        }
+    }
+
+    #[inline]
+    fn slot_of(&self, key: &[u64; 3]) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut slot = pair_hash(key[0] ^ key[2].rotate_left(32), key[1]) as usize & mask;
+        while self.slots[slot] != 0 && self.distinct.rows[self.slots[slot] as usize - 1].first_chunk() != Some(key) {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn insert(&mut self, block: &[Node], key: [u64; 3]) -> Result<usize> {
+        let mut hash = pair_hash(block[block.len() - 2].hash, block[block.len() - 1].hash);
+        if let [first, pair @ ..] = block
+            && pair.len() == 2
+        {
+            self.place_of(pair)?;
+            hash = pair_hash(first.hash, hash);
+        }
+        if 2 * self.distinct.rows.len() >= self.slots.len() {
+            self.grow();
+        }
+        let (symbols, bytes) = block.iter().fold((0, 0), |sum, node| (sum.0 + node.symbols, sum.1 + node.bytes));
+        let slot = self.slot_of(&key);
+        self.distinct.push([key[0], key[1], key[2], self.numbered, 0, symbols, bytes])?;
+        self.sequence.details.put([hash, symbols, bytes])?;
+        self.slots[slot] = self.distinct.rows.len() as u32;
+        self.numbered += 1;
+        Ok(self.distinct.rows.len() - 1)
+    }
+
+    fn grow(&mut self) {
+        self.slots = vec![0; 2 * self.slots.len()];
+        for (row, taken) in self.distinct.rows.iter().zip(1..) {
+            let slot = self.slot_of(&[row[0], row[1], row[2]]);
+            self.slots[slot] = taken;
+        }
+    }
+
+    /// The distinct blocks of each table and the sequence, unless there was no block.
+    pub fn finish(mut self) -> Result<Option<(Sorter<'a, 7>, Sequence)>> {
+        self.sequence.table_sizes.put([self.distinct.rows.len() as u64])?;
+        Ok((self.numbered > 0).then_some((self.distinct, self.sequence)))
+    }
+}
+
+impl Sequence {
+    /// Visits the nodes in parts, each with its record's ordinal if it ends that. `next_id` gives the id of each
+    /// provisional number in turn.
+    pub fn play(
+        &self,
+        mut next_id: impl FnMut() -> Result<Id>,
+        mut visit: impl FnMut(&[Node], Option<u64>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut tokens, mut details, mut sizes) = (self.tokens.play(), self.details.play(), self.table_sizes.play());
+        let (mut table, mut nodes, mut next) = (Vec::new(), Vec::new(), Some([NEXT_TABLE]));
+        while let Some([token]) = next {
+            if token == NEXT_TABLE {
+                let [size] = sizes.take()?;
+                table.clear();
+                table.reserve_exact(size as usize);
+                for _ in 0..size {
+                    let [hash, symbols, bytes] = details.take()?;
+                    table.push(Node { id: next_id()?, hash, symbols, bytes });
+                }
+            } else if token != END_RECORD {
+                nodes.push(*table.get((token - FIRST_BLOCK) as usize).ok_or_else(|| self.tokens.garbled())?);
+            }
+            if token == END_RECORD || nodes.len() == PLAYED_AT_ONCE {
+                visit(&nodes, if token == END_RECORD { Some(tokens.take::<1>()?[0]) } else { None })?;
+                nodes.clear();
+            }
+            next = tokens.next()?;
+        }
+        Ok(())
+    }
+}

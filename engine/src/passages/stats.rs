@@ -1,0 +1,38 @@
+//! What a search read and did.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::query::Stats;
+
+/// What a search for passages read and did, phase by phase.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MovesStats {
+    /// Pages and rows. Its candidates are the windows of rules that the lower bound let through.
+    pub common: Stats,
+    /// Nodes of grammars that were visited.
+    pub nodes: u64,
+    /// Candidates whose score was low enough. Each is a row wherever its rule occurs.
+    pub true_positives: u64,
+    /// Windows that were scored by parsing the text.
+    pub scanned_windows: u64,
+    /// Time spent finding candidates.
+    pub candidate_time: Duration,
+    /// Time spent scoring them.
+    pub scoring_time: Duration,
+    /// Time spent climbing to their places.
+    pub position_time: Duration,
+    /// Time spent scanning.
+    pub scan_time: Duration,
+}
+
+impl fmt::Display for MovesStats {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { common, nodes, true_positives, scanned_windows, .. } = self;
+        let [candidates, scoring, positions, scan] =
+            [self.candidate_time, self.scoring_time, self.position_time, self.scan_time].map(|t| t.as_secs_f64() * 1e3);
+        write!(out, "{common}, nodes {nodes}, true positives {true_positives}, windows scanned {scanned_windows}")?;
+        write!(out, ", ms: candidates {candidates:.2}, scoring {scoring:.2}, positions {positions:.2}, scan {scan:.2}")
+    }
+}
