@@ -9,6 +9,7 @@ use crate::commands::*;
 #[derive(Parser)]
 #[command(
     name = "gramstore",
+    bin_name = "gramstore",
     version,
     max_term_width = 110,
     after_help = "\

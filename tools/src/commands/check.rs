@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use gramstore::{Error, Options};
+use gramstore::Options;
 
 use super::status::Status;
 use crate::args::threads;
@@ -26,13 +26,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let (options, name) = (args.threads.into_iter().fold(Options::new(), Options::threads), file_name(&args.store));
-    let problems = match options.open(&args.store) {
-        Ok(store) => store.check()?,
-        Err(damage @ Error::Damaged { .. }) => {
-            options.rescue(&args.store).map(|(_, all)| all).ok().filter(|all| !all.is_empty()).unwrap_or(vec![damage])
-        }
-        Err(other) => return Err(other.into()),
-    };
+    let problems = options.check(&args.store)?;
     problems.iter().for_each(note);
     ensure!(problems.is_empty(), "{name} is damaged: {} found", counted(problems.len() as u64, "problem"));
     let mut out = Stdout::new();

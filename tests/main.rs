@@ -1,0 +1,14 @@
+//! Whole-system tests: the real command, on real files. They are one binary, as each binary costs a link.
+
+mod building;
+mod damage;
+mod exporting;
+mod formats;
+mod inputs;
+mod matching;
+mod options;
+#[cfg(unix)]
+mod processes;
+mod support;
+mod syncing;
+mod updating;
