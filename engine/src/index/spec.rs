@@ -42,6 +42,24 @@ named_enum! {
         N = "n",
         /// The distance between the samples of `qsample`.
         H = "h",
+        /// The form of the trie of `2ti`, by its place among [`Parameter::choices`].
+        Trie = "trie",
+        /// The most by which a symbol's frequencies differ in one node of a compact trie.
+        FrequencyRange = "frequency-range",
+        /// A compact trie merges a cluster of fewer records with its neighbour.
+        MinCluster = "min-cluster",
+        /// A compact trie splits a cluster of more records.
+        MaxCluster = "max-cluster",
+    }
+}
+
+impl Parameter {
+    /// The names of its values from 0 up, if it is a choice and not an amount.
+    pub fn choices(self) -> &'static [&'static str] {
+        match self {
+            Self::Trie => &["full", "ordered", "compact"],
+            _ => &[],
+        }
     }
 }
 

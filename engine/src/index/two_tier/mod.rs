@@ -1,38 +1,26 @@
-//! An index that cannot be built yet: its number is reserved, and choosing it is refused.
+//! `2ti` (Wang, Xie and Wang, "A Two-Tire Index Structure for Approximate String Matching with Block Moves").
+//!
+//! A segment's records are cut into runs that fit in memory, and a run into groups of one length. Each group has a
+//! trie of symbol frequencies whose leaves are clusters, and each cluster has its own gram lists. Between the two
+//! tiers, two words a record sum up its frequencies and its grams.
 
-use std::sync::Arc;
+mod audit;
+mod bounds;
+mod build;
+mod census;
+mod driver;
+mod filter;
+mod layout;
+mod lists;
+mod run;
+mod sift;
+mod signature;
+mod stored;
+mod trie;
 
-use super::driver::Driver;
-use super::spec::{Index, Parameter};
-use crate::alphabet::Coding;
-use crate::error::{Error, Result};
-use crate::segment::{Draft, Segment};
+pub(crate) use bounds::{GramLoss, LONGEST_GRAM, LONGEST_RECORD, MOST_OPERATIONS};
+pub(super) use driver::TwoTier;
+pub(crate) use filter::{Filter, Probe, Tiers};
 
-pub(super) struct TwoTier;
-
-fn refuse<T>() -> Result<T> {
-    Err(Error::Invalid("this release cannot build that index".into()))
-}
-
-impl Driver for TwoTier {
-    fn parameters(&self) -> &'static [Parameter] {
-        &[]
-    }
-
-    fn validate(&self, _: &Index, _: &Coding) -> Result<()> {
-        refuse()
-    }
-
-    fn build(&self, _: &Index, draft: &mut Draft) -> Result<()> {
-        draft.reopen()?;
-        refuse()
-    }
-
-    fn describe(&self, _: &Segment) -> Result<Vec<(&'static str, u64)>> {
-        refuse()
-    }
-
-    fn audit(&self, _: &Arc<Segment>, _: usize) -> Result<()> {
-        refuse()
-    }
-}
+#[cfg(test)]
+mod tests;
