@@ -14,6 +14,7 @@ use super::loader::{Loader, list_outside, owned};
 use super::meter::Meter;
 use super::paths::Places;
 use crate::error::Result;
+use crate::json::Origin;
 
 impl Loader {
     /// Makes a store of these files, directories or `-`. If that fails, nothing is left of it.
@@ -60,19 +61,21 @@ impl Loader {
         let round = Round::start(options);
         let listing = list_outside(path, paths, options)?;
         let engine = self.store_options(listing.files());
-        let config = Config::new(self.alphabet.unwrap_or(Alphabet::Text)).with_indexes(self.indexes.clone());
-        let start = |nfc| {
-            let config = options.noted_in(config.clone()).with_nfc(self.nfc.unwrap_or(nfc));
+        let start = |Origin { alphabet, nfc }| {
+            let config = Config::new(self.alphabet.unwrap_or(alphabet)).with_nfc(self.nfc.unwrap_or(nfc));
+            let config = options.noted_in(config.with_indexes(self.indexes.clone()));
             if replace { engine.reload(path, &config) } else { engine.load(path, &config) }
         };
-        let mut writer = start(true)?;
+        let mut writer = start(Origin { alphabet: Alphabet::Text, nfc: true })?;
         self.report_skipped(&listing)?;
         let meter = &Meter::new(&self.observer, listing.files());
         let mut files = listing.into_files().into_iter().map(|file| (open(meter, &file, options), file)).peekable();
         // An export that was not normalised must not be now, and only a new writer can be told so.
-        if matches!(files.peek(), Some((Ok(Ok(first)), _)) if first.origin().is_some_and(|origin| !origin.nfc)) {
+        if let Some((Ok(Ok(first)), _)) = files.peek()
+            && let Some(origin) = first.origin()
+        {
             drop(writer);
-            writer = start(false)?;
+            writer = start(origin)?;
         }
         let (ledger, entries) = (Ledger::of(path, self.has_ledger), Entries::new());
         let (choice, summary) = (self.alphabet.is_none().then(Choice::default), Summary::default());

@@ -10,6 +10,7 @@ mod loader;
 mod meter;
 mod paths;
 mod seal;
+mod survey;
 mod sync;
 
 pub use event::{Event, Summary};

@@ -7,9 +7,12 @@ use gramstore::{Snapshot, Source};
 
 use crate::error::Result;
 
-/// Turns paths into places: absolute, without `.` or `..`, and with a slash after every name.
+/// An absolute path without `.` or `..`, and with a slash after every name.
+pub(super) type Place = Vec<u8>;
+
+/// Turns paths into places.
 pub(super) struct Places {
-    here: Vec<u8>,
+    here: Place,
 }
 
 impl Places {
@@ -18,12 +21,12 @@ impl Places {
         Self { here: Self { here: Vec::new() }.of_path(&here) }
     }
 
-    pub fn of_path(&self, path: &Path) -> Vec<u8> {
+    pub fn of_path(&self, path: &Path) -> Place {
         self.of(path.as_os_str().as_encoded_bytes())
     }
 
     /// Standard input and the source without a path lie in no directory.
-    pub fn of(&self, path: &[u8]) -> Vec<u8> {
+    pub fn of(&self, path: &[u8]) -> Place {
         let is_separator = |&byte: &u8| std::path::is_separator(char::from(byte));
         let mut place = match path {
             b"" | b"-" => return [b"\0", path, b"/"].concat(),
@@ -46,8 +49,8 @@ impl Places {
 }
 
 /// Whether the place is one of these, or inside one.
-pub(super) fn is_under(place: &[u8], roots: &HashSet<Vec<u8>>) -> bool {
-    !roots.is_empty() && memchr::memchr_iter(b'/', place).any(|end| roots.contains(&place[..=end]))
+pub(super) fn is_under(place: &[u8], roots: &HashSet<Place>) -> bool {
+    memchr::memchr_iter(b'/', place).any(|end| roots.contains(&place[..=end]))
 }
 
 /// The store's sources that are this file, or lie in this directory. Relative paths start from the current directory.
