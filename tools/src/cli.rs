@@ -1,7 +1,7 @@
 //! The subcommands.
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::commands::*;
 
@@ -20,6 +20,7 @@ Examples:
 
 Exit status: 0 if rows were found or the command is done, 1 if none were found, 2 on an error."
 )]
+#[command(defer = true)]
 pub enum Cli {
     Build(build::Args),
     Search(search::Args),
@@ -39,6 +40,16 @@ pub enum Cli {
 }
 
 impl Cli {
+    /// Reads the command line, or exits with help or an error.
+    pub fn read() -> Self {
+        // Describing every subcommand takes as long as a search, and only the overview needs that.
+        let mut command = Self::command();
+        if std::env::args_os().nth(1).and_then(|name| command.find_subcommand(name)).is_none() {
+            command.build();
+        }
+        Self::from_arg_matches_mut(&mut command.get_matches()).unwrap_or_else(|error| error.exit())
+    }
+
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Build(args) => build::run(args),

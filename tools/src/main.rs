@@ -10,12 +10,10 @@ mod report;
 use std::io;
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::commands::Status;
 
 fn main() -> ExitCode {
-    match cli::Cli::parse().run() {
+    match cli::Cli::read().run() {
         Ok(Status::Done) => ExitCode::SUCCESS,
         Ok(Status::NothingFound) => ExitCode::from(1),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
