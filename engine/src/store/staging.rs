@@ -56,7 +56,7 @@ impl Transaction {
     /// Merges until the segments are few and mostly alive.
     pub fn tidy(&mut self) -> Result<()> {
         while let Some(run) = merge::next_run(&self.segments, &self.shared.options) {
-            self.rewrite(run)?;
+            self.rewrite(run, |_| true)?;
         }
         Ok(())
     }
@@ -68,20 +68,23 @@ impl Transaction {
         match &self.segments[run.clone()] {
             [] => Ok(()),
             [last] if last.deleted.records() == 0 => Ok(()),
-            _ => self.rewrite(run),
+            _ => self.rewrite(run, |_| true),
         }
     }
 
-    /// Replaces neighbouring segments with their live records, in the same order.
-    pub fn rewrite(&mut self, run: Range<usize>) -> Result<()> {
+    /// Replaces neighbouring segments with those of their live records that are to be kept, in the same order.
+    pub fn rewrite(&mut self, run: Range<usize>, keep: impl Fn(&Record) -> bool) -> Result<()> {
         self.is_changed = true;
         let (mut open, mut merged) = (None, Vec::new());
         for record in Records::new(self.segments[run.clone()].to_vec()) {
+            let record = record?;
+            if !keep(&record) {
+                continue;
+            }
             let writer = match &mut open {
                 Some(writer) => writer,
                 None => open.insert(self.new_segment()?),
             };
-            let record = record?;
             SegmentWriter::check_labels(record.naming(), record.description())?;
             for_each_part(&record, |part| writer.append(part))?;
             writer.end_record(record.shared_source(), record.naming(), record.description())?;

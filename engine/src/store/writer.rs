@@ -126,15 +126,17 @@ impl Writer {
     /// Deletes the records with this name, committed or not, and returns how many there were.
     pub fn delete(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
         let name = name.as_ref();
+        let is_wanted = |record: &Record| record.name() == name;
         self.expose(name_keys(name))?;
-        self.attempt(|writer| writer.transaction.delete(|segment| find_name(segment, name)))
+        self.attempt(|writer| writer.transaction.delete(|segment| find_name(segment, name), is_wanted))
     }
 
     /// Deletes the records from the source with this path, and returns how many there were.
     pub fn delete_source(&mut self, path: impl AsRef<[u8]>) -> Result<u64> {
         let path = path.as_ref();
+        let is_wanted = |record: &Record| record.source().path() == path;
         self.expose(std::iter::once(source_key(path)))?;
-        self.attempt(|writer| writer.transaction.delete(|segment| find_source(segment, path)))
+        self.attempt(|writer| writer.transaction.delete(|segment| find_source(segment, path), is_wanted))
     }
 
     /// Changes the alphabet of a store that is being loaded, once its first records have shown what they are.
