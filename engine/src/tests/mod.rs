@@ -2,9 +2,12 @@
 
 mod crashes;
 mod damage;
+mod fixture;
 mod growth;
 mod hosting;
 mod model;
 mod oracle;
 mod search;
 mod support;
+mod tamper;
+mod tampering;

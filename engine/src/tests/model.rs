@@ -4,7 +4,7 @@ use fastrand::Rng;
 use gramstore_pagefile::MemoryDisk;
 
 use super::search::{random_index, seeds};
-use super::support::{create, kinds, leftovers, rows, shared};
+use super::support::{create, leftovers, passages, rows, shared, similar};
 use crate::index::driver;
 use crate::testing::{mutated, random_bytes};
 use crate::*;
@@ -89,6 +89,10 @@ fn compare(random: &mut Rng, snapshot: &Snapshot, model: &[Plain]) {
     for &method in [Method::Auto, Method::Scan].iter().chain(driver(config.indexes()[0].kind()).methods()) {
         assert_eq!(rows(snapshot, &query.clone().method(method)).unwrap(), want, "{method}");
     }
+    let near = [SimilarQuery::new(MOTIF).distance(3), SimilarQuery::new(MOTIF).top(4)][random.usize(..2)].clone();
+    assert_eq!(similar(snapshot, &near).unwrap(), similar(&fresh, &near.method(Method::Scan)).unwrap());
+    let moves = [MovesQuery::new(MOTIF).max_score(12), MovesQuery::new(MOTIF).top(4)][random.usize(..2)].clone();
+    assert_eq!(passages(snapshot, &moves).unwrap(), passages(&fresh, &moves.method(Method::Scan)).unwrap());
 }
 
 fn run(seed: u64, kind: IndexKind) {
@@ -153,5 +157,5 @@ fn compare_count(store: &Store, committed: &[Plain]) {
 
 #[test]
 fn every_snapshot_equals_a_fresh_build() {
-    kinds().into_iter().for_each(|kind| seeds(8).for_each(|seed| run(seed, kind)));
+    IndexKind::ALL.iter().for_each(|&kind| seeds(6).for_each(|seed| run(seed, kind)));
 }

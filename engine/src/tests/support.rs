@@ -4,15 +4,10 @@ use std::sync::Arc;
 
 use gramstore_pagefile::Disk;
 
-use crate::index::validate;
 use crate::*;
 
 /// Each record's name and text.
 pub type Contents = Vec<(Vec<u8>, Vec<u8>)>;
-
-pub fn kinds() -> Vec<IndexKind> {
-    IndexKind::ALL.iter().copied().filter(|&kind| validate(&[Index::new(kind)], Alphabet::Text).is_ok()).collect()
-}
 
 /// One thread, which keeps the steps of I/O in one order, and an index in even the smallest segment.
 pub fn eager() -> Options {
@@ -41,6 +36,19 @@ pub fn rows(snapshot: &Snapshot, query: &Query) -> Result<Vec<String>> {
         format!("{name} {}-{} {strand} {}", row.start(), row.end(), row.cost())
     };
     snapshot.search(query)?.map(|row| row.map(show)).collect()
+}
+
+/// Each passage as `name start-end score`.
+pub fn passages(snapshot: &Snapshot, query: &MovesQuery) -> Result<Vec<String>> {
+    let show =
+        |row: Passage| format!("{} {}-{} {}", row.record().name().escape_ascii(), row.start(), row.end(), row.score());
+    snapshot.search_moves(query)?.map(|row| row.map(show)).collect()
+}
+
+/// Each similar record as `name cost`.
+pub fn similar(snapshot: &Snapshot, query: &SimilarQuery) -> Result<Vec<String>> {
+    let show = |row: Similar| format!("{} {}", row.record().name().escape_ascii(), row.cost());
+    snapshot.similar(query)?.map(|row| row.map(show)).collect()
 }
 
 /// The files that the store's last commit does not need.

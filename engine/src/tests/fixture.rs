@@ -1,0 +1,136 @@
+//! The stores in `tests/fixtures/v1` were written in format version 1, and every release must read them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use gramstore_pagefile::MemoryDisk;
+
+use super::support::{passages, rows, shared, similar};
+use crate::*;
+
+fn path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/v1").join(name)
+}
+
+/// Opens a copy in memory, checks it, and hands it to `compare` as it is and once compacted.
+fn with_fixture(name: &str, segments: u64, compare: impl Fn(&Snapshot)) {
+    let files = fs::read_dir(path(name)).unwrap().map(std::io::Result::unwrap);
+    let disk: MemoryDisk = files.map(|f| (f.file_name().into_string().unwrap(), fs::read(f.path()).unwrap())).collect();
+    let store = Options::new().open_on(shared(&disk)).unwrap();
+    assert_eq!(store.check().unwrap().iter().map(Error::to_string).collect::<Vec<_>>(), [""; 0]);
+    let info = store.snapshot().unwrap().info().unwrap();
+    assert_eq!((info.format_version, info.segments, info.deleted_records > 0), (1, segments, segments > 1));
+    assert!(
+        info.indexes.len() == [1, 7][usize::from(segments > 1)] && info.indexes.iter().all(|index| index.bytes > 0)
+    );
+    compare(&store.snapshot().unwrap());
+    store.writer().unwrap().compact().unwrap();
+    compare(&store.snapshot().unwrap());
+}
+
+fn by_every_method(snapshot: &Snapshot, query: Query, want: &[&str]) {
+    for &method in Method::ALL {
+        assert_eq!(rows(snapshot, &query.clone().method(method)).unwrap(), want, "{method}");
+    }
+}
+
+#[test]
+fn the_text_store() {
+    with_fixture("text", 3, |snapshot| {
+        let want = ["log.txt:300 19-26 + 0", "poem.txt 2-9 + 1", "late 0-7 + 0"];
+        by_every_method(snapshot, Query::new("lantern").edits(1).ignore_case(true), &want);
+        by_every_method(snapshot, Query::new("CAFE\u{301} AU LAIT, 図書").ignore_case(true), &["menu 0-21 + 0"]);
+        assert_eq!(rows(snapshot, &Query::new("--------").method(Method::Partition)).unwrap().len(), 593);
+        let near = SimilarQuery::new("the keeper lit a lantern at dusk").distance(3);
+        assert_eq!(similar(snapshot, &near).unwrap(), ["log.txt:300 3"]);
+        let moved = passages(snapshot, &MovesQuery::new("the lantern at dusk the keeper lit").top(1)).unwrap();
+        assert!(moved[0].starts_with("log.txt:300 0-34 "), "{moved:?}");
+
+        let menu = snapshot.get("menu").unwrap().unwrap();
+        assert_eq!(
+            (&menu.text().unwrap()[..], menu.description()),
+            ("Café au lait, 図書館".as_bytes(), &b"to drink"[..])
+        );
+        assert_eq!(snapshot.get("log.txt:257").unwrap().unwrap().text().unwrap(), b"entry 257 of the lighthouse log");
+        assert!(snapshot.get("log.txt:251").unwrap().is_none() && snapshot.get("gone").unwrap().is_none());
+        let sources = [(log(), 99), (Source::default(), 2), (poem(), 1), (Source::default(), 1)];
+        assert_eq!(snapshot.sources().unwrap(), sources);
+        assert_eq!((snapshot.config().note("owner"), snapshot.config().nfc()), (Some("fixture"), true));
+    });
+}
+
+#[test]
+fn the_dna_store() {
+    with_fixture("dna", 2, |snapshot| {
+        by_every_method(snapshot, Query::new("GATTACAGGCTTAACG").edits(1), &["chr1 1200-1216 + 0", "rna 2-18 - 1"]);
+        by_every_method(snapshot, Query::new("TAACGNNNNRT"), &["chr1 1211-1222 + 0"]);
+        let near = SimilarQuery::new("CCCGTTAAGCATGTAATC").distance(1);
+        assert_eq!(similar(snapshot, &near).unwrap(), ["rna 0"]);
+        assert_eq!(snapshot.config().indexes()[0], Index::new(IndexKind::Qgram).with(Parameter::Q, 4));
+    });
+}
+
+#[test]
+fn the_protein_and_byte_stores() {
+    let found = |snapshot: &Snapshot, query: Query| rows(snapshot, &query.method(Method::Partition)).unwrap();
+    with_fixture("protein", 1, |snapshot| {
+        assert_eq!(found(snapshot, Query::new("KLMN")), ["all 75-79 + 0", "all 107-111 + 0"])
+    });
+    with_fixture("bytes", 1, |snapshot| assert_eq!(found(snapshot, Query::new([253, 254, 255])), ["all 253-256 + 0"]));
+}
+
+fn log() -> Source {
+    Source::new("log.txt").with_kind(SourceKind::Lines).with_stamp(1 << 40)
+}
+
+fn poem() -> Source {
+    Source::new("poem.txt").with_kind(SourceKind::File)
+}
+
+fn write(name: &str, config: Config, fill: impl Fn(&mut Writer) -> Result<()>) {
+    let mut options = Options::new();
+    options.unindexed_bytes = 16;
+    let mut writer = options.reload(path(name), &config).unwrap();
+    fill(&mut writer).and_then(|()| writer.commit()).unwrap();
+    fs::remove_file(path(name).join("lock")).unwrap();
+}
+
+#[test]
+#[ignore = "it overwrites the fixtures"]
+fn regenerate_fixtures() {
+    let all = || IndexKind::ALL.iter().copied().map(Index::new);
+    write("text", Config::default().with_indexes(all()).with_nfc(true).with_note("owner", "fixture"), |writer| {
+        writer.set_source(log())?;
+        for line in 250..350 {
+            let entry = format!("entry {line} of the lighthouse log");
+            writer.append(if line == 300 { b"the keeper lit the lantern at dusk" } else { entry.as_bytes() })?;
+            writer.end_record(Name::Line(line), b"")?;
+        }
+        writer.set_source(Source::default())?;
+        writer.append("Cafe\u{301} au lait, 図書館".as_bytes())?;
+        writer.end_record(Name::Given(b"menu"), b"to drink")?;
+        writer.add("gone", "a lantern that was deleted")?;
+        writer.add("rule", "-".repeat(600))?;
+        writer.commit()?;
+        writer.delete("gone").and_then(|_| writer.delete("log.txt:251"))?;
+        writer.set_source(poem())?;
+        writer.append(b"a Lanturn swings\nabove the quay\nall night, and no one comes")?;
+        writer.end_record(Name::Path, b"")?;
+        writer.commit()?;
+        writer.set_source(Source::default())?;
+        writer.add("late", "lantern")
+    });
+    let indexes = [Index::new(IndexKind::Qgram).with(Parameter::Q, 4)].into_iter().chain(all().skip(1));
+    write("dna", Config::new(Alphabet::Dna).with_indexes(indexes), |writer| {
+        let filler = crate::testing::random_bytes(&mut fastrand::Rng::with_seed(1), b"ACGT", 1_200);
+        writer.set_source(Source::new("genome.fa").with_kind(SourceKind::Sequences))?;
+        writer.add("chr1", [&filler[..], b"GATTACAggcttaacgNNNNRT"].concat())?;
+        writer.add("gone", "GATTACAGGCTTAACG")?;
+        writer.commit()?;
+        writer.delete("gone")?;
+        writer.add("rna", "CCCGUUAAGCAUGUAAUC")
+    });
+    for alphabet in [Alphabet::Protein, Alphabet::Bytes] {
+        write(alphabet.name(), Config::new(alphabet), |writer| writer.add("all", Vec::from_iter(0..=255)));
+    }
+}

@@ -1,0 +1,35 @@
+//! The seeded twin of the `segment` fuzz target: damage with right checksums gives no panic and no hang.
+
+use fastrand::Rng;
+use gramstore_pagefile::MemoryDisk;
+
+use super::search::seeds;
+use super::support::{eager, shared};
+use super::tamper::{EDIT_BYTES, configs, exercise, fill, tampered};
+use crate::segment::Segment;
+
+#[test]
+fn resealed_damage_is_an_error_or_harmless() {
+    let mut failures = Vec::new();
+    for (number, config) in (0..).zip(configs()) {
+        let disk = MemoryDisk::default();
+        let mut load = eager().load_on(shared(&disk), &config, false, Default::default()).unwrap();
+        fill(&mut load).unwrap();
+        let (files, mut found) = (disk.contents(), 0);
+        let (name, id) = files.keys().find_map(|name| Some((name, Segment::id_of(name)?))).unwrap();
+        for seed in seeds(40) {
+            let (random, mut files) = (&mut Rng::with_seed(seed << 8 | number), files.clone());
+            let edits: Vec<u8> = (0..EDIT_BYTES * (seed % 3 + seed.min(1)) as usize).map(|_| random.u8(..)).collect();
+            files.insert(name.clone(), tampered(&files[name], id, &edits));
+            let (disk, choice) = (MemoryDisk::from_iter(files), random.u8(..));
+            let run = || eager().open_on(shared(&disk)).is_ok_and(|store| exercise(&store, choice));
+            match std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)) {
+                Ok(is_sound) => found += u64::from(!is_sound),
+                Err(_) => failures.push((number, seed)),
+            }
+            assert!(seed > 0 || found == 0, "the untouched store is not sound");
+        }
+        assert!(found > seeds(40).end / 4, "the changes are too tame: {found} were found");
+    }
+    assert_eq!(failures, [], "configurations and seeds");
+}
