@@ -102,6 +102,7 @@ pub struct Region {
     pub(crate) file: Arc<PageFile>,
     pub(crate) extent: Extent,
     pub(crate) class: usize,
+    pub(crate) is_favoured: bool,
 }
 
 impl Region {
@@ -110,7 +111,12 @@ impl Region {
         if extent.first_page.checked_add(extent.pages()).is_none_or(|end| end > file.pages) {
             return Err(file.damaged(file.pages.saturating_sub(1), "a section lies outside the file"));
         }
-        Ok(Self { file, extent, class })
+        Ok(Self { file, extent, class, is_favoured: false })
+    }
+
+    /// Says that its pages are likely to be wanted again, so that a pool keeps them from their first reading.
+    pub fn favoured(self) -> Self {
+        Self { is_favoured: true, ..self }
     }
 
     /// The stream's length.

@@ -13,7 +13,12 @@ const MAX_SHARDS: usize = 16;
 /// A page's share of the budget: its frame, its reference count and its place in a shard.
 const BYTES_A_PAGE: usize = PAGE_SIZE + 128;
 /// Neighbouring pages share a shard, so that a sorted batch takes each lock once for many pages.
-const RUN_BITS: u32 = 4;
+const RUN_BITS: u32 = 2;
+/// Pages on trial in a shard. All of them together stay in the processor's caches, so reading into them is cheap.
+const TRIAL_PAGES: usize = 12;
+
+/// A file's id and a page's number.
+type Address = (u64, u64);
 
 struct Slot {
     page: Page,
@@ -21,15 +26,70 @@ struct Slot {
     used: bool,
 }
 
-type Shard = LruCache<(u64, u64), Slot>;
+struct Shard {
+    /// Pages that have been read once. A tiny pool has none.
+    on_trial: Option<LruCache<Address, Slot>>,
+    kept: LruCache<Address, Slot>,
+    /// Fingerprints of pages that were on trial lately.
+    tried: Vec<u16>,
+}
+
+impl Shard {
+    fn new(pages: usize) -> Self {
+        let on_trial = TRIAL_PAGES.min(pages / 8);
+        let kept = NonZeroUsize::new(pages - on_trial).unwrap_or(NonZeroUsize::MIN);
+        Self {
+            on_trial: NonZeroUsize::new(on_trial).map(LruCache::sparse),
+            kept: LruCache::sparse(kept),
+            tried: Vec::new(),
+        }
+    }
+
+    fn touch(&mut self, address: Address) -> Option<Page> {
+        let slot = self.kept.peek_mut(&address).or_else(|| self.on_trial.as_mut()?.peek_mut(&address))?;
+        slot.used = true;
+        Some(slot.page.clone())
+    }
+
+    /// Whether the page was on trial lately. From now on it was.
+    fn was_tried(&mut self, (file, number): Address) -> bool {
+        if self.tried.is_empty() {
+            self.tried = vec![0; self.kept.cap().get().min(1 << 20)];
+        }
+        let hash = (file ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let (place, fingerprint) = (((hash >> 32) * self.tried.len() as u64) >> 32, (hash >> 16) as u16 | 1);
+        std::mem::replace(&mut self.tried[place as usize], fingerprint) == fingerprint
+    }
+
+    fn try_out(&mut self, address: Address, page: Page) {
+        let is_new = !self.was_tried(address);
+        let Some(on_trial) = self.on_trial.as_mut().filter(|_| is_new) else { return self.keep(address, page) };
+        if let Some((address, Slot { page, used: true })) = on_trial.push(address, Slot { page, used: false }) {
+            self.keep(address, page);
+        }
+    }
+
+    fn keep(&mut self, address: Address, page: Page) {
+        if self.kept.len() == self.kept.cap().get() {
+            while let Some((&address, Slot { used: true, .. })) = self.kept.peek_lru() {
+                if let Some(slot) = self.kept.get_mut(&address) {
+                    slot.used = false;
+                }
+            }
+        }
+        self.kept.push(address, Slot { page, used: false });
+    }
+}
 
 /// A bounded, thread-safe page cache. Clones share it.
 ///
-/// A page that was hit since it last came up for eviction gets a second chance, so pages read once do not push
-/// out the ones that every query needs. An evicted page that is still pinned is freed by its last user.
+/// Most pages of a large file are read once, so a page is at first only on trial, and is kept if it is wanted again
+/// soon. A kept page that was hit since it last came up for eviction gets a second chance. So pages read once do not
+/// push out the ones that every query needs. An evicted page that is still pinned is freed by its last user.
 #[derive(Clone)]
 pub struct BufferPool {
     shards: Arc<[Mutex<Shard>]>,
+    pub(crate) capacity: u64,
     pub(crate) arena: Arena,
 }
 
@@ -37,19 +97,24 @@ impl BufferPool {
     /// A pool that grows to at most `bytes`, and holds at least one page.
     pub fn new(bytes: usize) -> Self {
         let pages = bytes / BYTES_A_PAGE;
-        let shards = 1 << (pages / 256).clamp(1, MAX_SHARDS).ilog2();
-        let capacity = NonZeroUsize::new(pages / shards).unwrap_or(NonZeroUsize::MIN);
-        Self { shards: (0..shards).map(|_| Mutex::new(LruCache::sparse(capacity))).collect(), arena: Arena::default() }
+        let count = 1 << (pages / 256).clamp(1, MAX_SHARDS).ilog2();
+        let shards = (0..count).map(|_| Mutex::new(Shard::new(pages / count))).collect();
+        Self { shards, capacity: pages as u64, arena: Arena::default() }
     }
 
     /// How many pages it holds.
     pub fn pages(&self) -> usize {
-        self.shards.iter().map(|shard| shard.lock().len()).sum()
+        let held = |shard: &Shard| shard.kept.len() + shard.on_trial.as_ref().map_or(0, LruCache::len);
+        self.shards.iter().map(|shard| held(&shard.lock())).sum()
     }
 
     /// Forgets every page.
     pub fn clear(&self) {
-        self.shards.iter().for_each(|shard| shard.lock().clear());
+        for mut shard in self.shards.iter().map(Mutex::lock) {
+            shard.on_trial.iter_mut().for_each(LruCache::clear);
+            shard.kept.clear();
+            shard.tried.clear();
+        }
     }
 
     fn shard(&self, file: u64, number: u64) -> &Mutex<Shard> {
@@ -57,7 +122,7 @@ impl BufferPool {
     }
 
     pub(crate) fn get(&self, file: u64, number: u64) -> Option<Page> {
-        touch(&mut self.shard(file, number).lock(), file, number)
+        self.shard(file, number).lock().touch((file, number))
     }
 
     /// Looks up pages `first + index`, which should be in order.
@@ -65,26 +130,13 @@ impl BufferPool {
         let mut pages = Vec::with_capacity(indexes.len());
         for run in indexes.chunk_by(|a, b| (first + a) >> RUN_BITS == (first + b) >> RUN_BITS) {
             let mut shard = self.shard(file, first + run[0]).lock();
-            pages.extend(run.iter().map(|index| touch(&mut shard, file, first + index)));
+            pages.extend(run.iter().map(|index| shard.touch((file, first + index))));
         }
         pages
     }
 
-    pub(crate) fn insert(&self, file: u64, number: u64, page: Page) {
+    pub(crate) fn insert(&self, file: u64, number: u64, page: Page, skips_trial: bool) {
         let mut shard = self.shard(file, number).lock();
-        if shard.len() == shard.cap().get() {
-            while let Some((&key, Slot { used: true, .. })) = shard.peek_lru() {
-                if let Some(slot) = shard.get_mut(&key) {
-                    slot.used = false;
-                }
-            }
-        }
-        shard.push((file, number), Slot { page, used: false });
+        if skips_trial { shard.keep((file, number), page) } else { shard.try_out((file, number), page) }
     }
-}
-
-fn touch(shard: &mut Shard, file: u64, number: u64) -> Option<Page> {
-    let slot = shard.peek_mut(&(file, number))?;
-    slot.used = true;
-    Some(slot.page.clone())
 }

@@ -94,10 +94,12 @@ impl Reader {
         }
         self.stats.calls += file.read(&mut requests)?;
         self.stats.pages[region.class] += indexes.len() as u64;
+        // A trial pays only where a second read is cheap, and the pool could not hold everything anyway.
+        let skips_trial = region.is_favoured || file.is_direct() || file.pages() <= self.pool.capacity;
         let admit = |(frame, index): (Frame, &u64)| {
             file.verify(first + index, frame.bytes())?;
             let page = Page(Arc::new(frame));
-            self.pool.insert(file.id(), first + index, page.clone());
+            self.pool.insert(file.id(), first + index, page.clone(), skips_trial);
             Ok(page)
         };
         frames.into_iter().zip(indexes).map(admit).collect()

@@ -79,8 +79,22 @@ fn the_pool_is_bounded_and_keeps_hot_pages() {
     reader.stream(&region, 0..region.bytes(), &mut Vec::new()).unwrap();
     reader.page(&region, 0).unwrap();
     assert!(pool.pages() <= 16);
-    assert_eq!(reader.stats().hits, 198, "page 0 is read once");
+    assert_eq!(reader.stats().hits, 197, "page 0 is read twice");
     assert_eq!(*pinned, noise(200 * PAYLOAD)[199 * PAYLOAD..]);
+}
+
+#[test]
+fn a_page_of_a_large_file_is_kept_from_its_second_reading_unless_it_is_favoured() {
+    let disk = MemoryDisk::default();
+    let region = open(&disk, write(&disk, &noise(300 * PAYLOAD)), IoMode::Buffered);
+    for (region, readings) in [(region.clone(), 2), (region.favoured(), 1)] {
+        let mut reader = Reader::new(BufferPool::new(250 * PAGE_SIZE));
+        for round in 0..4 {
+            reader.page(&region, 0).unwrap();
+            (1..=20).for_each(|other| drop(reader.page(&region, 20 * round + other).unwrap()));
+        }
+        assert_eq!(reader.stats().hits, 4 - readings);
+    }
 }
 
 #[test]

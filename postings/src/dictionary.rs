@@ -111,6 +111,7 @@ impl Dictionary {
         Ok(Found { lists, values: list.count, bytes: list.bytes })
     }
 
+    #[inline]
     fn span(&self, from: [u64; 3], to: [u64; 3]) -> Result<List> {
         match (to[1].checked_sub(from[1]), to[2].checked_sub(from[2])) {
             (Some(count), Some(bytes)) if 0 < count && count <= bytes && to[2] < 1 << 50 => {
@@ -154,6 +155,6 @@ impl Dictionary {
             visit(List { bytes: found.bytes.clone(), count: found.values });
             return Ok(());
         }
-        found.lists.clone().try_for_each(|number| self.entry(reader, cursor, number).map(|entry| visit(entry.1)))
+        cursor.for_each(reader, found.lists.clone(), |row, next| self.span(row, next).map(&mut visit))
     }
 }

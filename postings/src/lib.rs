@@ -9,6 +9,7 @@
 //! - [`Table`] is the static B-tree under the dictionary, and serves for any sorted rows of integers.
 
 mod audit;
+mod cpu;
 mod dictionary;
 mod join;
 mod list;
@@ -19,6 +20,7 @@ mod table;
 pub mod varint;
 
 pub use audit::audit_lists;
+pub use cpu::accelerated;
 pub use dictionary::{Dictionary, DictionaryWriter, Found};
 pub use join::{Hit, Input, Join, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use list::{List, ListCursor, ListWriter};

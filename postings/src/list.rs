@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use gramstore_pagefile::{PAYLOAD, PageSet, Reader, Region, Result};
 
+use crate::cpu::accelerated;
 use crate::varint::{self, LONGEST_GAP, Linear, PADDING};
 
 const BLOCK: u64 = 512;
@@ -86,14 +87,19 @@ pub(crate) struct Feed<'a> {
 }
 
 impl Feed<'_> {
-    /// Fills the buffer with the range and the decoder's padding.
-    fn load(&mut self, range: Range<u64>) -> Result<()> {
+    /// The range and the decoder's padding: in place if one page holds both, and otherwise in the buffer.
+    #[inline]
+    fn load(&mut self, range: Range<u64>) -> Result<&[u8]> {
+        let length = (range.end - range.start) as usize + PADDING;
+        if self.pinned.tail(range.start).is_some_and(|tail| tail.len() >= length) {
+            return Ok(self.pinned.tail(range.start).map_or(&[], |tail| &tail[..length]));
+        }
         self.buffer.clear();
         if !self.pinned.copy(range.clone(), self.buffer) {
             *self.buffer = self.reader.read(self.region, range)?;
         }
         self.buffer.extend_from_slice(&[0; PADDING]);
-        Ok(())
+        Ok(self.buffer)
     }
 }
 
@@ -154,12 +160,12 @@ impl ListCursor {
         let mut step = step.max(LONGEST_HEADER + LONGEST_GAP as u64);
         while self.left > 0 {
             let loaded = self.bytes.start..self.bytes.end.min(self.bytes.start.saturating_add(step));
-            feed.load(loaded.clone())?;
+            let bytes = feed.load(loaded.clone())?;
             while self.left > 0 && self.bytes.start < loaded.end {
                 if out.len() >= room {
                     return Ok(false);
                 }
-                let padded = &feed.buffer[(self.bytes.start - loaded.start) as usize..];
+                let padded = &bytes[(self.bytes.start - loaded.start) as usize..];
                 let length = padded.len() - PADDING;
                 if self.left_in_block == 0 {
                     if self.enter_block(&padded[..length], wanted.start).is_none() {
@@ -169,7 +175,10 @@ impl ListCursor {
                 }
                 let filled = out.len();
                 out.resize(filled + length.min(self.left_in_block as usize), 0);
-                let done = varint::decode_gaps(padded, length, self.last, wanted.end, map, &mut out[filled..]);
+                let done = accelerated(
+                    #[inline(always)]
+                    || varint::decode_gaps(padded, length, self.last, wanted.end, map, &mut out[filled..]),
+                );
                 out.truncate(filled + done.values);
                 self.bytes.start += done.bytes as u64;
                 self.left -= done.values as u64;

@@ -80,7 +80,7 @@ pub(crate) struct Decoded {
 
 /// Sums the whole gaps in `padded[..length]` onto `last` to fill `out`, stopping before a value of `limit` or more.
 /// It also stops at a gap that is too long, so a caller that gets nothing from enough bytes has found damage.
-#[inline]
+#[inline(always)]
 pub(crate) fn decode_gaps(
     padded: &[u8],
     length: usize,
@@ -93,18 +93,24 @@ pub(crate) fn decode_gaps(
     while done.bytes < length {
         let Some(window) = padded[done.bytes..].first_chunk::<PADDING>() else { break };
         // Finding 64 bytes' ends at once frees each gap from waiting for the length of the one before.
-        let mut ends = !continuation_bits(window) & u64::MAX >> 64usize.saturating_sub(length - done.bytes);
+        let (more, own) = (continuation_bits(window), u64::MAX >> 64usize.saturating_sub(length - done.bytes));
+        let (mut ends, more) = (!more & own, more & own);
+        let are_short = ends != 0 && more & more >> 1 & more >> 2 & more >> 3 == 0;
+        if let Some(slots) = out[done.values..].get_mut(..ends.count_ones() as usize).filter(|_| are_short) {
+            let last = decode_short_gaps(window, ends, done.last, map, slots);
+            if last < limit {
+                (done.bytes, done.values, done.last) =
+                    (done.bytes + 1 + ends.ilog2() as usize, done.values + slots.len(), last);
+                continue;
+            }
+        }
         let (base, mut start) = (done.bytes, 0);
         while ends != 0 {
             let Some(slot) = out.get_mut(done.values) else { return done };
             let end = ends.trailing_zeros() as usize + 1;
             let word = u64::from_le_bytes(*window[start & 63..].first_chunk().expect("the window is padded"));
             let gap = match end - start {
-                bytes @ ..=4 => {
-                    let word = word & ((1 << (8 * bytes)) - 1);
-                    let halves = (word & 0x007f_007f) | (word & 0x7f00_7f00) >> 1;
-                    (halves & 0x3fff) | (halves >> 16) << 14
-                }
+                ..=4 => short_gap(word as u32),
                 bytes @ ..=LONGEST_GAP => (0..bytes).map(|byte| (word >> (8 * byte) & 0x7f) << (7 * byte)).sum(),
                 _ => return done,
             };
@@ -124,9 +130,31 @@ pub(crate) fn decode_gaps(
     done
 }
 
+/// Fills a slot for each of `ends`, with no check but the caller's, and returns the last value.
+#[inline(always)]
+fn decode_short_gaps(window: &[u8; PADDING], ends: u64, mut last: u64, map: Linear, slots: &mut [u64]) -> u64 {
+    let mut starts = ends << 1 | 1;
+    for slot in slots {
+        let start = starts.trailing_zeros() as usize;
+        last += short_gap(u32::from_le_bytes(*window[start..].first_chunk().expect("the window is padded")));
+        *slot = last.wrapping_mul(map.times).wrapping_add(map.plus);
+        starts &= starts.wrapping_sub(1);
+    }
+    last
+}
+
+/// The integer of up to four bytes that starts the word.
+#[inline(always)]
+fn short_gap(word: u32) -> u64 {
+    let ends = !word & 0x8080_8080;
+    let word = word & (ends ^ ends.wrapping_sub(1)) & 0x7f7f_7f7f;
+    let halves = word - (word >> 1 & 0x3f80_3f80);
+    u64::from(halves - (halves >> 16) * 0xc000)
+}
+
 /// The top bit of each of the first 64 bytes.
 #[cfg(target_arch = "x86_64")]
-#[inline]
+#[inline(always)]
 #[allow(unsafe_code)]
 fn continuation_bits(window: &[u8; PADDING]) -> u64 {
     use std::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8};

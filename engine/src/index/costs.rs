@@ -22,7 +22,8 @@ const SIEVED_BYTE_ROW: f64 = 0.011;
 /// What a plan would read and do.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Work {
-    pub lookups: f64,
+    /// What finding the lists would still cost.
+    pub finding: f64,
     pub lists: f64,
     pub list_pages: f64,
     pub postings: f64,
@@ -88,6 +89,6 @@ impl Costs {
 
     pub fn total(&self, work: &Work) -> f64 {
         let lists = work.lists * LIST + work.list_pages * self.page + work.postings * POSTING + work.kept * KEPT_HIT;
-        work.lookups * LOOKUP + lists + self.windows(work.candidates, self.text_pages(work.candidates))
+        work.finding + lists + self.windows(work.candidates, self.text_pages(work.candidates))
     }
 }

@@ -1,6 +1,6 @@
 //! An open segment.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use gramstore_pagefile::{
     BufferPool, Disk, Error, Extent, IoMode, PAGE_SIZE, PAYLOAD, PageFile, Reader, Region, Result,
@@ -41,6 +41,7 @@ pub(crate) struct Segment {
     pub footer: Footer,
     pub file: Arc<PageFile>,
     pool: BufferPool,
+    statistics: OnceLock<(f64, Box<[f32; 256]>)>,
     /// Each record's text, followed by a separator.
     pub text: Region,
     /// For each record, where its text and its name start.
@@ -120,6 +121,7 @@ impl Segment {
             footer,
             file,
             pool: pool.clone(),
+            statistics: OnceLock::new(),
             text,
             records,
             names,
@@ -152,19 +154,28 @@ impl Segment {
         if self.coding.alphabet == Alphabet::Text { self.footer.widest.into() } else { 1 }
     }
 
+    fn statistics(&self) -> &(f64, Box<[f32; 256]>) {
+        self.statistics.get_or_init(|| {
+            let mut shares = Box::new([0.25 / f32::from(u16::MAX); 256]);
+            for (byte, &share) in (0..).zip(&self.footer.shares) {
+                shares[usize::from(self.coding.code(byte))] += f32::from(share) / f32::from(u16::MAX);
+            }
+            // Runs of N take room but never meet a pattern.
+            let met = if self.coding.alphabet == Alphabet::Dna { &shares[1..5] } else { &shares[..] };
+            let (sum, squares) =
+                met.iter().fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
+            (f64::from(sum * sum / squares).max(1.5), shares)
+        })
+    }
+
+    /// About each code's share of the text, and never 0.
+    pub fn code_shares(&self) -> &[f32; 256] {
+        &self.statistics().1
+    }
+
     /// How many equally common symbols would be equal as often as this text's are.
     pub fn effective_symbols(&self) -> f64 {
-        let mut shares = [0.0; 256];
-        for (byte, &share) in (0..).zip(&self.footer.shares) {
-            shares[usize::from(self.coding.code(byte))] += f64::from(share);
-        }
-        if self.coding.alphabet == Alphabet::Dna {
-            // Runs of N take room but never meet a pattern.
-            shares[5] = 0.0;
-        }
-        let (sum, squares) =
-            shares.iter().fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
-        (sum * sum / f64::max(squares, 1.0)).max(1.5)
+        self.statistics().0
     }
 }
 

@@ -5,7 +5,9 @@
 
 mod hit;
 mod rounds;
+mod space;
 mod sweep;
+mod thin;
 
 pub use hit::{Hit, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use rounds::{Input, Join};

@@ -3,14 +3,17 @@
 use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader, Region, Result};
 
 use super::hit::{Hit, JoinRule, TAG_BITS};
-use super::sweep::{Levels, sweep, thin};
+use super::space::Space;
+use super::sweep::{Levels, sweep};
+use super::thin::{Bits, thin};
 use crate::list::{Feed, List, ListCursor};
 use crate::varint::Linear;
 
 /// A round of this many hits stays within the processor's caches.
-const ROUND_HITS: u64 = 48 << 10;
-/// A round visits every list, so it must be long enough to pay for that.
-const HITS_A_LIST: u64 = 16;
+const ROUND_HITS: u64 = 64 << 10;
+/// A round visits every list and its page, so it must be long enough to pay for that.
+const HITS_A_LIST: u64 = 64;
+const LONGEST_ROUND: u64 = 512 << 10;
 /// A round that grows to this many times its share is tried again, shorter.
 const OVERRUN: u64 = 4;
 const LARGEST_STEP: u64 = 32 * PAYLOAD as u64;
@@ -45,9 +48,8 @@ pub struct Join {
     stride: u64,
     /// The last band of the last round, whose groups were still open.
     carried: Vec<u64>,
-    hits: Vec<u64>,
     levels: Levels,
-    bytes: Vec<u8>,
+    bits: Option<Box<Bits>>,
     decoded: u64,
 }
 
@@ -55,11 +57,14 @@ impl Join {
     /// A join of lists in `region`. Nothing is read yet.
     pub fn new(region: Region, mut inputs: Vec<Input>, rule: JoinRule) -> Self {
         inputs.sort_unstable_by_key(|input| input.cursor.bytes().start);
-        let pieces = inputs.iter().map(|input| input.origin.piece() + 1).max().unwrap_or(0);
+        let mut weights = vec![0; inputs.iter().map(|input| input.origin.piece() + 1).max().unwrap_or(0)];
+        for Input { origin, .. } in &inputs {
+            weights[origin.piece()] = origin.weight().max(weights[origin.piece()]);
+        }
         let end = rule.universe * rule.scale + inputs.iter().map(|input| input.origin.diagonal()).max().unwrap_or(0);
         Self {
             region,
-            round_hits: ROUND_HITS.max(HITS_A_LIST * inputs.len() as u64),
+            round_hits: (HITS_A_LIST * inputs.len() as u64).clamp(ROUND_HITS, LONGEST_ROUND),
             inputs,
             rule,
             decoded_to: 0,
@@ -67,9 +72,8 @@ impl Join {
             end,
             stride: u64::MAX,
             carried: Vec::new(),
-            hits: Vec::new(),
-            levels: vec![Default::default(); pieces],
-            bytes: Vec::new(),
+            levels: vec![Default::default(); weights.len()],
+            bits: Bits::new(&weights),
             decoded: 0,
         }
     }
@@ -95,11 +99,15 @@ impl Join {
     }
 
     /// Visits the next passing groups, in order of their first diagonals. Returns false when none are left.
-    pub fn round(&mut self, reader: &mut Reader, mut visit: impl FnMut(&[Hit])) -> Result<bool> {
+    pub fn round(&mut self, reader: &mut Reader, visit: impl FnMut(&[Hit])) -> Result<bool> {
         if self.inputs.is_empty() {
             return Ok(false);
         }
-        let limit = self.decode_round(reader)?;
+        Space::with(|space| self.round_in(space, reader, visit)).map(|()| true)
+    }
+
+    fn round_in(&mut self, space: &mut Space, reader: &mut Reader, mut visit: impl FnMut(&[Hit])) -> Result<()> {
+        let limit = self.decode_round(space, reader)?;
         self.decoded_to = limit;
         self.inputs.retain(|input| input.cursor.left() > 0);
         if let Some(input) = self.inputs.first().filter(|_| limit == self.end) {
@@ -108,22 +116,21 @@ impl Join {
         let closed = if self.inputs.is_empty() { u64::MAX } else { limit.saturating_sub(self.rule.band) };
         self.carried.clear();
         if !self.inputs.is_empty() {
-            self.carried.extend(self.hits.iter().filter(|&&hit| Hit(hit).diagonal() >= closed));
+            self.carried.extend(space.hits.iter().filter(|&&hit| Hit(hit).diagonal() >= closed));
         }
-        thin(&mut self.hits, &self.rule, &mut self.bytes);
-        self.hits.sort_unstable();
-        let sorted: Vec<Hit> = std::mem::take(&mut self.hits).into_iter().map(Hit).collect();
+        thin(&mut space.hits, &self.rule, self.bits.as_deref(), &mut space.tallies);
+        space.hits.sort_unstable();
+        let sorted: Vec<Hit> = std::mem::take(&mut space.hits).into_iter().map(Hit).collect();
         sweep(&sorted, &self.rule, closed, &mut self.levels, &mut visit);
-        self.hits = sorted.into_iter().map(|hit| hit.0).collect();
-        Ok(true)
+        space.hits = sorted.into_iter().map(|hit| hit.0).collect();
+        Ok(())
     }
 
     /// Fills `hits` up to a limit that it chooses and returns.
-    fn decode_round(&mut self, reader: &mut Reader) -> Result<u64> {
+    fn decode_round(&mut self, space: &mut Space, reader: &mut Reader) -> Result<u64> {
         let left: u64 = self.inputs.iter().map(|input| input.cursor.left()).sum();
-        if left <= 2 * self.round_hits {
-            self.hits.reserve(left as usize);
-            return self.decode(reader, self.end, usize::MAX).map(|_| self.end);
+        if left <= self.round_hits + self.round_hits / 2 {
+            return self.decode(space, reader, self.end, usize::MAX).map(|_| self.end);
         }
         let from = self.decoded_to.max(self.wanted_from);
         let even = (u128::from(self.end - from) * u128::from(self.round_hits) / u128::from(left)) as u64;
@@ -132,8 +139,8 @@ impl Join {
         loop {
             let limit = self.end.min(from + stride);
             let room = if stride == 1 { usize::MAX } else { self.carried.len() + (OVERRUN * self.round_hits) as usize };
-            if self.decode(reader, limit, room)? {
-                let got = (self.hits.len() - self.carried.len()) as u128;
+            if self.decode(space, reader, limit, room)? {
+                let got = (space.hits.len() - self.carried.len()) as u128;
                 let scaled = u128::from(stride) * u128::from(self.round_hits) / got.max(1);
                 self.stride = scaled.min(u128::from(stride) * 4) as u64;
                 return Ok(limit);
@@ -144,9 +151,9 @@ impl Join {
     }
 
     /// Returns false if `hits` grew to `room`.
-    fn decode(&mut self, reader: &mut Reader, limit: u64, room: usize) -> Result<bool> {
-        self.hits.clear();
-        self.hits.extend_from_slice(&self.carried);
+    fn decode(&mut self, space: &mut Space, reader: &mut Reader, limit: u64, room: usize) -> Result<bool> {
+        space.hits.clear();
+        space.hits.extend_from_slice(&self.carried);
         let from = self.decoded_to.max(self.wanted_from);
         let share = if limit == self.end { 1.0 } else { 1.25 * (limit - from) as f64 / (self.end - from) as f64 };
         let expected = |input: &Input| {
@@ -167,19 +174,21 @@ impl Join {
             let (batch, later) = batch.split_at_mut(count);
             rest = later;
             let pinned = reader.fetch(&self.region, batch.iter().map(expected))?;
-            let mut feed = Feed { reader, region: &self.region, pinned, buffer: &mut self.bytes };
+            let mut feed = Feed { reader, region: &self.region, pinned, buffer: &mut space.bytes };
             for input in batch {
-                let value_at =
-                    |diagonal: u64| diagonal.saturating_sub(input.origin.diagonal()).div_ceil(self.rule.scale);
+                let value_at = |diagonal: u64| match diagonal.saturating_sub(input.origin.diagonal()) {
+                    scaled if scaled == 0 || self.rule.scale == 1 => scaled,
+                    scaled => scaled.div_ceil(self.rule.scale),
+                };
                 let wanted = value_at(self.wanted_from)..value_at(limit).min(self.rule.universe);
-                let (bytes, before) = (expected(input), self.hits.len());
+                let (bytes, before) = (expected(input), space.hits.len());
                 let map = Linear { times: self.rule.scale << TAG_BITS, plus: input.origin.0 };
                 let done =
-                    input.cursor.decode(&mut feed, wanted, bytes.end - bytes.start, map, &mut self.hits, room)?;
-                self.decoded += (self.hits.len() - before) as u64;
+                    input.cursor.decode(&mut feed, wanted, bytes.end - bytes.start, map, &mut space.hits, room)?;
+                self.decoded += (space.hits.len() - before) as u64;
                 if self.wanted_from > self.decoded_to {
-                    let unwanted = self.hits[before..].partition_point(|&hit| Hit(hit).diagonal() < self.wanted_from);
-                    self.hits.drain(before..before + unwanted);
+                    let unwanted = space.hits[before..].partition_point(|&hit| Hit(hit).diagonal() < self.wanted_from);
+                    space.hits.drain(before..before + unwanted);
                 }
                 if !done {
                     return Ok(false);

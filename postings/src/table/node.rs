@@ -1,6 +1,6 @@
 //! One page of a table: a header, and each column bit-packed against its least value.
 
-use gramstore_pagefile::{PAYLOAD, Page};
+use gramstore_pagefile::{PAGE_SIZE, PAYLOAD, Page};
 use zerocopy::little_endian::{U16, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -130,13 +130,14 @@ impl Node {
         sound.then_some(Self { page, columns, first_ordinal, rows, level })
     }
 
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> View<'_> {
+        View { bytes: self.page.padded(), column: self.columns[column] }
+    }
+
     #[inline]
     pub fn get(&self, column: usize, row: usize) -> u64 {
-        let column = &self.columns[column];
-        let bit = column.first_bit as usize + row * usize::from(column.width);
-        let word =
-            self.page.padded().get(bit / 8..).and_then(<[u8]>::first_chunk).map_or(0, |w| u64::from_le_bytes(*w));
-        column.base.wrapping_add((word >> (bit % 8) & column.mask) << column.shift)
+        self.column(column).get(row)
     }
 
     #[inline]
@@ -147,12 +148,57 @@ impl Node {
     /// The last of the page's own rows whose column is at most `value`, or else the first.
     #[inline]
     pub fn floor(&self, column: usize, value: u64) -> usize {
-        let (mut low, mut size) = (0, self.rows - 1);
-        while size > 1 {
-            let half = size / 2;
-            low = std::hint::select_unpredictable(self.get(column, low + half) <= value, low + half, low);
-            size -= half;
-        }
-        low
+        let mut search = Search::new(self, column, value);
+        while search.step() {}
+        search.low
+    }
+
+    /// Asks memory for all of a column at once, which is quicker than a search waiting for each line in turn.
+    pub fn warm(&self, column: usize) {
+        let Column { first_bit, width, .. } = self.columns[column];
+        let bytes = self.page.iter().skip(first_bit as usize / 8).take(usize::from(width) * self.rows / 8);
+        std::hint::black_box(bytes.step_by(64).fold(0, |any, byte| any | byte));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    bytes: &'a [u8; PAGE_SIZE],
+    column: Column,
+}
+
+impl View<'_> {
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> u64 {
+        let Column { base, mask, first_bit, width, shift } = self.column;
+        let bit = first_bit as usize + row * usize::from(width);
+        let word = self.bytes[(bit / 8).min(PAGE_SIZE - 8)..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
+        base.wrapping_add((word >> (bit % 8) & mask) << shift)
+    }
+}
+
+/// A binary search that goes a step at a time, so that several can wait for memory together.
+#[derive(Clone, Copy)]
+pub(super) struct Search<'a> {
+    view: View<'a>,
+    value: u64,
+    pub low: usize,
+    size: usize,
+}
+
+impl<'a> Search<'a> {
+    #[inline(always)]
+    pub fn new(node: &'a Node, column: usize, value: u64) -> Self {
+        Self { view: node.column(column), value, low: 0, size: node.rows - 1 }
+    }
+
+    /// Returns whether there is more to do. A step too many does no harm.
+    #[inline(always)]
+    pub fn step(&mut self) -> bool {
+        let half = self.size / 2;
+        self.low =
+            std::hint::select_unpredictable(self.view.get(self.low + half) <= self.value, self.low + half, self.low);
+        self.size -= half;
+        self.size > 1
     }
 }

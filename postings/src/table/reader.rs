@@ -1,8 +1,14 @@
 //! Finding rows in a table.
 
+use std::ops::Range;
+
 use gramstore_pagefile::{BATCH_PAGES, Error, PAYLOAD, Page, Reader, Region, Result};
 
-use super::node::Node;
+use super::node::{Node, Search};
+use crate::cpu::accelerated;
+
+/// So many searches wait for memory together.
+const LOCKSTEP: usize = 16;
 
 /// What to search by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +41,7 @@ pub struct Table<const N: usize> {
 impl<const N: usize> Table<N> {
     /// The table that a [`TableWriter`](super::TableWriter) left in this region. Nothing is read yet.
     pub fn new(region: Region) -> Self {
-        Self { region }
+        Self { region: region.favoured() }
     }
 
     /// Its pages.
@@ -77,12 +83,15 @@ impl<const N: usize> Table<N> {
 
     fn descend(&self, reader: &mut Reader, by: By, nodes: Vec<(Node, &[u64])>, out: &mut Vec<Floor<N>>) -> Result<()> {
         let level = nodes[0].0.level;
+        if level == 0 {
+            accelerated(
+                #[inline(always)]
+                || floors_in(&nodes, by, out),
+            );
+            return Ok(());
+        }
         let mut children: Vec<(u64, &[u64])> = Vec::new();
         for (node, mut values) in nodes {
-            if level == 0 {
-                out.extend(values.iter().map(|&value| floor_in(&node, by, value)));
-                continue;
-            }
             while let Some(&value) = values.first() {
                 let row = search::<N>(&node, by, value);
                 let bound = (row + 2 < node.rows).then(|| key::<N>(&node, by, row + 1));
@@ -93,9 +102,13 @@ impl<const N: usize> Table<N> {
         }
         for batch in children.chunks(BATCH_PAGES) {
             let indexes: Vec<u64> = batch.iter().map(|child| child.0).collect();
-            let pages = reader.pages(&self.region, &indexes)?.into_iter().zip(batch);
-            let nodes = pages.map(|(page, &(index, values))| Ok((self.parse(page, index, Some(level))?, values)));
-            self.descend(reader, by, nodes.collect::<Result<_>>()?, out)?;
+            let (pages, mut nodes) = (reader.pages(&self.region, &indexes)?, Vec::with_capacity(batch.len()));
+            // This asks memory for all the headers at once.
+            std::hint::black_box(pages.iter().fold(0, |any, page| any | page[0]));
+            for (page, &(index, values)) in pages.into_iter().zip(batch) {
+                nodes.push((self.parse(page, index, Some(level))?, values));
+            }
+            self.descend(reader, by, nodes, out)?;
         }
         Ok(())
     }
@@ -119,11 +132,35 @@ fn search<const N: usize>(node: &Node, by: By, value: u64) -> usize {
     }
 }
 
-#[inline]
-fn floor_in<const N: usize>(leaf: &Node, by: By, value: u64) -> Floor<N> {
-    let row = search::<N>(leaf, by, value);
+#[inline(always)]
+fn floor_at<const N: usize>(leaf: &Node, row: usize) -> Floor<N> {
     let next = leaf.row((row + 1).min(leaf.rows - 1));
     Floor { ordinal: leaf.first_ordinal + row as u64, row: leaf.row(row), next }
+}
+
+#[inline(always)]
+fn floors_in<const N: usize>(leaves: &[(Node, &[u64])], by: By, out: &mut Vec<Floor<N>>) {
+    let mut wanted = leaves.iter().flat_map(|(leaf, values)| values.iter().map(move |&value| (leaf, value)));
+    let By::Column(column) = by else {
+        return out.extend(wanted.map(|(leaf, value)| floor_at(leaf, search::<N>(leaf, by, value))));
+    };
+    let mut searches = Vec::with_capacity(LOCKSTEP);
+    loop {
+        searches.clear();
+        searches.extend(wanted.by_ref().take(LOCKSTEP).map(|(leaf, value)| (leaf, Search::new(leaf, column, value))));
+        let mut goes_on = !searches.is_empty();
+        if !goes_on {
+            return;
+        }
+        while std::mem::take(&mut goes_on) {
+            for (_, search) in &mut searches {
+                goes_on |= search.step();
+            }
+        }
+        for (leaf, search) in &searches {
+            out.push(floor_at(leaf, search.low));
+        }
+    }
 }
 
 /// Keeps the pages from the root to the last row found pinned.
@@ -143,14 +180,40 @@ impl<const N: usize> Cursor<N> {
         loop {
             let child = match self.path.last() {
                 None => self.table.root(reader)?,
-                Some(leaf) if leaf.level == 0 => return Ok(floor_in(leaf, by, value)),
+                Some(leaf) if leaf.level == 0 => return Ok(floor_at(leaf, search::<N>(leaf, by, value))),
                 Some(node) => {
                     let index = node.get(N + 1, search::<N>(node, by, value));
                     self.table.parse(reader.page(&self.table.region, index)?, index, Some(node.level))?
                 }
             };
+            if let (By::Column(column), 0) = (by, child.level) {
+                child.warm(column);
+            }
             self.path.push(child);
         }
+    }
+
+    /// Visits the rows with these numbers, which must exist, each with the one after it.
+    #[inline]
+    pub fn for_each(
+        &mut self,
+        reader: &mut Reader,
+        mut ordinals: Range<u64>,
+        mut visit: impl FnMut([u64; N], [u64; N]) -> Result<()>,
+    ) -> Result<()> {
+        while !ordinals.is_empty() {
+            let Floor { mut row, next, .. } = self.at(reader, ordinals.start)?;
+            visit(std::mem::replace(&mut row, next), next)?;
+            ordinals.start += 1;
+            let Some(leaf) = self.path.last() else { continue };
+            let first = (ordinals.start - leaf.first_ordinal) as usize + 1;
+            for index in (first..leaf.rows).take((ordinals.end - ordinals.start) as usize) {
+                let next = leaf.row(index);
+                visit(std::mem::replace(&mut row, next), next)?;
+                ordinals.start += 1;
+            }
+        }
+        Ok(())
     }
 
     /// The row with this number, which must exist.

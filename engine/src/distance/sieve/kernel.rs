@@ -15,9 +15,15 @@ const LANES: usize = 8;
 #[repr(align(64))]
 struct Lanes([u64; LANES]);
 
+/// A plain loop, as a call that some build left out of line would lose the wider instructions.
 #[inline(always)]
-fn lanes(each: impl FnMut(usize) -> u64) -> Lanes {
-    Lanes(from_fn(each))
+fn lanes(each: impl Fn(usize) -> u64) -> Lanes {
+    let (mut all, mut lane) = ([0; LANES], 0);
+    while lane < LANES {
+        all[lane] = each(lane);
+        lane += 1;
+    }
+    Lanes(all)
 }
 
 /// What to look for. A byte's kind is its bits 0 to 4, or in DNA its bits 1 to 3.

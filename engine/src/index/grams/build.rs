@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use gramstore_postings::{Cut, Pairs, Shape, Visit, audit_lists};
 
-use super::planner;
-use super::stored::{Stored, cut};
+use super::stored::{SKETCH_PART, Stored, cut};
+use super::{planner, sketch};
 use crate::alphabet::{Alphabet, Coding};
 use crate::error::{Error, Result};
 use crate::index::driver::{Driver, check_range};
@@ -88,7 +88,13 @@ impl Driver for Grams {
         };
         let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(self.0, alpha) };
         let positions = Positions::new(&segment, shape, draft.budget.threads);
-        draft.add_lists(self.0.owner(), 0, &positions, segment.text.bytes(), shape, [depth, alpha, 0, 0]).map(drop)
+        draft.add_lists(self.0.owner(), 0, &positions, segment.text.bytes(), shape, [depth, alpha, 0, 0])?;
+        if segment.text.bytes() >= sketch::SMALLEST_TEXT {
+            draft.out.write(&sketch::build(&segment)?)?;
+            let extent = draft.out.end_extent()?;
+            draft.add_section(self.0.owner(), SKETCH_PART, extent, [0; 4]);
+        }
+        Ok(())
     }
 
     fn describe(&self, segment: &Segment) -> Result<Vec<(&'static str, u64)>> {

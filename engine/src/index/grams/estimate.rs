@@ -21,7 +21,7 @@ pub(super) struct Load {
 }
 
 impl Load {
-    pub fn add(&mut self, weight: u32, found: &Found) {
+    fn add(&mut self, weight: u32, found: &Found) {
         self.hits[weight as usize - 1] += found.values as f64;
         self.lists += (found.lists.end - found.lists.start) as f64;
         self.pages += 1.0 + (found.bytes.end - found.bytes.start) as f64 / PAYLOAD as f64;
@@ -63,12 +63,12 @@ pub(super) fn work(request: &Request, loads: &[Load], threshold: u32) -> Work {
     let mut exact: Vec<f64> = loads.iter().map(|load| load.hits[heaviest]).collect();
     exact.sort_unstable_by(|a, b| b.total_cmp(a));
     let kinship: f64 =
-        if matches!(request.pattern.coding.alphabet, Alphabet::Text | Alphabet::Bytes) { 0.08 } else { 0.015 };
+        if matches!(request.pattern.coding.alphabet, Alphabet::Text | Alphabet::Bytes) { 0.04 } else { 0.004 };
     let by_kinship =
         exact.iter().skip(others).sum::<f64>() * kinship.powf((others as f64).sqrt()) * f64::from(others > 0);
     let crowding = (postings * 3.0 * (band + 1.0) / text).min(1.0);
     Work {
-        lookups: 0.0,
+        finding: 0.0,
         lists: sum(|load| load.lists),
         list_pages: sum(|load| load.pages),
         postings,

@@ -4,10 +4,12 @@
 //! list, so they have one builder and one planner.
 
 mod build;
+mod counts;
 mod estimate;
 mod layout;
 mod partition;
 mod planner;
+mod sketch;
 mod stored;
 mod walk;
 

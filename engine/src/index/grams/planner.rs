@@ -2,89 +2,108 @@
 
 use gramstore_postings::{Input, JoinRule};
 
+use super::counts::Counts;
 use super::estimate::{Load, work};
 use super::layout::{Layout, Model};
-use super::partition::Counts;
+use super::partition::Partitioner;
 use super::stored::Stored;
 use super::walk::{Piece, walk};
 use crate::alphabet::Pattern;
 use crate::error::Result;
 use crate::index::chain::Chain;
+use crate::index::costs::Work;
 use crate::index::plan::{Filter, Method, Request};
 
 /// The most pieces beyond k that a join asks for.
 const MAX_SURPLUS: u32 = 6;
 /// Pieces with errors take thousands of look-ups, so they are not weighed against a plan cheaper than this.
 const WORTH_NEIGHBOURS: f64 = 150_000.0;
+/// The dictionary is asked about every substring only if the best plan costs this many times more than that would.
+const WORTH_COUNTING: f64 = 4.0;
+
+/// A layout that has not been looked up, and its expected work and cost.
+struct Guess {
+    layout: Layout,
+    work: Work,
+    cost: f64,
+}
 
 pub(super) fn plan(stored: &Stored, request: &mut Request) -> Result<()> {
-    let (k, length, model) = (request.tolerance.k, request.pattern.len(), Model::new(stored, request));
     if request.method == Method::Count {
         return count_grams(stored, request);
     }
-    let most = MAX_SURPLUS.min(length as u32 - k);
-    let surpluses = match request.method {
-        Method::Partition => 1..=1,
-        Method::Join => most.min(2)..=most,
-        _ => 1..=most,
-    };
-    if request.method != Method::Neighbours {
-        let even =
-            surpluses.clone().take(3).filter_map(|surplus| model.layout(request, (k + surplus) as usize, surplus));
-        let guess = cheapest(&model, request, even).into_iter().next().filter(|_| request.method != Method::Partition);
-        if let Some((_, layout)) = guess {
-            offer(stored, request, &layout, "even")?;
+    let (model, mut counts) = (Model::new(stored, request), Counts::estimate(stored, request)?);
+    if request.method != Method::Partition {
+        let mut guesses = exact_guesses(&model, request, &counts);
+        let cheapest = guesses.iter().fold(request.bound, |least, guess| guess.cost.min(least));
+        if request.wants(Method::Neighbours) && cheapest > WORTH_NEIGHBOURS {
+            guesses.extend(guesses_with_errors(&model, request, &counts));
         }
-        let lookups = (length * stored.depth().min(6)) as f64;
-        if request.bound > 2.0 * request.costs.lookups(lookups, stored.dictionary.region().pages() as f64) {
-            let counts = Counts::look_up(stored, request)?;
-            optimal(stored, request, &counts, surpluses)?;
-        }
+        offer_cheapest(stored, request, guesses, "estimated")?;
     }
-    if request.wants(Method::Neighbours) && request.bound > WORTH_NEIGHBOURS {
-        let layouts = (1..=most).flat_map(|threshold| {
-            let units = (k + threshold) as usize;
-            let counts = (units.div_ceil(3)..units).step_by(units / 12 + 1);
-            counts.map(move |count| (count, threshold))
-        });
-        let layouts = layouts.filter_map(|(count, threshold)| model.layout(request, count, threshold));
-        for (cost, layout) in cheapest(&model, request, layouts).into_iter().take(2) {
-            if cost < 0.7 * request.bound {
-                offer(stored, request, &layout, "even")?;
-            }
-        }
+    let shortest = if request.method == Method::Partition { 1 } else { counts.sketched + 1 };
+    let lookups = counts.length as f64 * (model.useful + 2.0 - shortest as f64).max(1.0);
+    let counting = request.costs.lookups(lookups, stored.dictionary.region().pages() as f64);
+    if request.method != Method::Neighbours && request.bound > WORTH_COUNTING * counting {
+        counts.look_up(stored, request, shortest)?;
+        offer_cheapest(stored, request, exact_guesses(&model, request, &counts), "optimal")?;
     }
     Ok(())
 }
 
-fn cheapest(model: &Model, request: &Request, layouts: impl Iterator<Item = Layout>) -> Vec<(f64, Layout)> {
-    let mut costed: Vec<_> = layouts.map(|layout| (model.cost(request, &layout), layout)).collect();
-    costed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    costed
+fn guess(model: &Model, request: &Request, counts: &Counts, layout: Layout) -> Guess {
+    let work = model.work(request, counts, &layout);
+    Guess { layout, cost: request.costs.total(&work), work }
 }
 
-fn optimal(
-    stored: &Stored,
-    request: &mut Request,
-    counts: &Counts,
-    surpluses: impl Iterator<Item = u32>,
-) -> Result<()> {
-    let mut weighed: Vec<(f64, Layout, _)> = Vec::new();
-    for threshold in surpluses {
-        let pieces = counts.best_pieces((request.tolerance.k + threshold) as usize);
-        let work = work(request, &pieces.iter().map(|piece| counts.load(piece)).collect::<Vec<_>>(), threshold);
-        let (cost, has_candidates) = (request.costs.total(&work), work.candidates > 1.0);
-        let is_rising = weighed.len() > 1 && weighed.iter().any(|earlier| 2.0 * earlier.0 < cost);
-        weighed.push((cost, Layout { pieces, threshold }, work));
-        if is_rising || !has_candidates {
+fn greatest_surplus(request: &Request) -> u32 {
+    MAX_SURPLUS.min(request.pattern.len() as u32 - request.tolerance.k)
+}
+
+fn exact_guesses(model: &Model, request: &Request, counts: &Counts) -> Vec<Guess> {
+    let (most, mut partitioner) = (greatest_surplus(request), Partitioner::new(counts));
+    let thresholds = match request.method {
+        Method::Neighbours => return Vec::new(),
+        Method::Partition => 1..=1,
+        Method::Join => most.min(2)..=most,
+        _ => 1..=most,
+    };
+    let mut guesses: Vec<Guess> = Vec::new();
+    for threshold in thresholds {
+        let pieces = partitioner.best_pieces((request.tolerance.k + threshold) as usize);
+        let next = guess(model, request, counts, Layout { pieces, threshold });
+        let is_rising = guesses.iter().any(|earlier| earlier.cost < next.cost) && threshold > 2;
+        let is_enough = is_rising || next.work.candidates < 1.0;
+        guesses.push(next);
+        if is_enough {
             break;
         }
     }
-    weighed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, layout, work) in weighed {
-        match request.improves(&work) {
-            true => offer(stored, request, &layout, "optimal")?,
-            false => request.note(&work, |pattern| describe(stored, pattern, &layout, "optimal", &[])),
+    guesses
+}
+
+fn guesses_with_errors(model: &Model, request: &Request, counts: &Counts) -> Vec<Guess> {
+    let layouts = (1..=greatest_surplus(request)).flat_map(|threshold| {
+        let units = (request.tolerance.k + threshold) as usize;
+        let counts = (units.div_ceil(3)..units).step_by(units / 12 + 1);
+        counts.filter_map(move |count| model.layout(request, count, threshold))
+    });
+    layouts.map(|layout| guess(model, request, counts, layout)).collect()
+}
+
+/// Looks up the cheapest guess, and the next ones too while they promise to be much cheaper than the best plan.
+fn offer_cheapest(stored: &Stored, request: &mut Request, mut guesses: Vec<Guess>, how: &str) -> Result<()> {
+    guesses.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    for (rank, Guess { layout, work, cost }) in guesses.into_iter().enumerate().take(5) {
+        let promise = match rank {
+            0 if request.best.is_none() => 1.5,
+            0 => 0.9,
+            1 | 2 => 0.4,
+            _ => 0.0,
+        };
+        match cost < promise * request.bound {
+            true => offer(stored, request, &layout, how)?,
+            false => request.note(&work, |pattern| describe(stored, pattern, &layout, how, &[])),
         }
     }
     Ok(())

@@ -12,7 +12,10 @@ pub(super) struct Stored {
     pub dictionary: Dictionary,
     pub lists: Region,
     pub list_count: u64,
+    pub sketch: Option<Region>,
 }
+
+pub(super) const SKETCH_PART: u8 = 2;
 
 pub(super) fn cut(kind: IndexKind, alpha: u64) -> Cut {
     match kind {
@@ -32,7 +35,14 @@ impl Stored {
             return Err(segment.damaged("an index's keys have an impossible length").into());
         }
         let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(kind, alpha) };
-        Ok(Self { kind, dictionary: Dictionary::new(dictionary, shape), lists, list_count })
+        let sketch = |_| segment.region(kind.owner(), SKETCH_PART, Class::Dictionary).map(Region::favoured);
+        let sketch = segment.section(kind.owner(), SKETCH_PART).map(sketch).transpose()?;
+        Ok(Self { kind, dictionary: Dictionary::new(dictionary, shape), lists, list_count, sketch })
+    }
+
+    /// About how many places of other strings come with a string's own.
+    pub fn overhang(&self, segment: &Segment) -> f64 {
+        if self.kind == IndexKind::Qgram { 1.0 } else { segment.text.bytes() as f64 / self.list_count.max(1) as f64 }
     }
 
     /// The most symbols that a look-up tells apart.

@@ -1,4 +1,5 @@
-use super::partition::Counts;
+use super::counts::Counts;
+use super::partition::Partitioner;
 use super::stored::Stored;
 use crate::alphabet::{Equality, Pattern};
 use crate::index::{Request, Tolerance};
@@ -95,8 +96,10 @@ fn partitioning_finds_the_least_sum_of_all_choices() {
         let pattern = Pattern::new(&own, Equality::new(Alphabet::Text, false, &[]));
         let reader = &mut segment.reader();
         let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 0, false, 1));
-        let counts = Counts::look_up(&Stored::open(IndexKind::Qgram, &segment).unwrap(), &mut request).unwrap();
-        let sum: f64 = counts.best_pieces(count).iter().map(|piece| counts.load(piece).hits[0]).sum();
+        let stored = Stored::open(IndexKind::Qgram, &segment).unwrap();
+        let mut counts = Counts::estimate(&stored, &mut request).unwrap();
+        counts.look_up(&stored, &mut request, 1).unwrap();
+        let sum: f64 = Partitioner::new(&counts).best_pieces(count).iter().map(|piece| counts.of(piece)).sum();
         assert_eq!(sum, least_sum(&text, &own, count, 4));
     }
 }

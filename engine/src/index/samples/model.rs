@@ -51,7 +51,7 @@ impl Load {
         // Chaining leaves samples a small share of the band on which to meet; the join's tally leaves them several bands.
         let candidates = passing(0.15 * band + 0.5) + by_kinship;
         Work {
-            lookups: 0.0,
+            finding: 0.0,
             lists: self.lists,
             list_pages: self.pages,
             postings,
@@ -91,14 +91,11 @@ pub(super) struct Model {
 
 impl Model {
     pub fn new(stored: &Samples, request: &Request) -> Self {
-        let (segment, pattern, mut shares) = (request.segment, request.pattern, [1e-5; 256]);
-        for (byte, &share) in (0..).zip(&segment.footer.shares) {
-            shares[usize::from(segment.coding.code(byte))] += f64::from(share) / f64::from(u16::MAX);
-        }
+        let (segment, pattern, shares) = (request.segment, request.pattern, request.segment.code_shares());
         // In prose a symbol half follows from those before it.
         let (independence, mut logarithms) = (if is_prose(request) { 0.8 } else { 1.0 }, vec![0.0]);
         for index in 0..pattern.len() {
-            let share: f64 = pattern.codes(index).iter().map(|code| shares[usize::from(code)]).sum();
+            let share: f64 = pattern.codes(index).iter().map(|code| f64::from(shares[usize::from(code)])).sum();
             logarithms.push(logarithms[index] + independence * share.clamp(1e-5, 1.0).ln());
         }
         let mut model = Self {

@@ -1,0 +1,126 @@
+//! Dropping the hits that are plainly alone, before the rest are sorted. It may keep too many, and never too few.
+//!
+//! Diagonals are cut into cells of at least two bands, and each hit is tallied in its own. All of a hit's groups lie
+//! within a band of it, and so in the two cells that are a band before and after it. Cells that share a tally only
+//! keep more.
+
+use super::hit::{Hit, JoinRule};
+use crate::cpu::accelerated;
+
+/// Below this many hits, sorting them all is as quick as thinning them.
+const FEW: usize = 48;
+const MOST_TALLIES: usize = 1 << 19;
+const PIECE_TAGS: usize = 128;
+
+/// How a cell keeps count of its hits' weight.
+trait Tally: Copy {
+    fn add(self, tally: u16, hit: Hit) -> u16;
+    /// Of two different cells, or of one and 0.
+    fn weight(self, tallies: [u16; 2]) -> u32;
+}
+
+/// A piece that has several hits in a cell counts several times.
+#[derive(Clone, Copy)]
+struct Sum;
+
+impl Tally for Sum {
+    #[inline(always)]
+    fn add(self, tally: u16, hit: Hit) -> u16 {
+        tally.saturating_add(hit.weight() as u16)
+    }
+
+    #[inline(always)]
+    fn weight(self, [first, second]: [u16; 2]) -> u32 {
+        u32::from(first) + u32::from(second)
+    }
+}
+
+/// Where there are few pieces, each unit of each one's weight has a bit, and so counts once.
+pub(super) struct Bits([u16; PIECE_TAGS]);
+
+impl Bits {
+    /// From the greatest weight of each piece.
+    pub fn new(weights: &[u32]) -> Option<Box<Self>> {
+        if weights.len() > u16::BITS as usize || weights.iter().sum::<u32>() > u16::BITS {
+            return None;
+        }
+        let (mut bits, mut used) = (Box::new(Self([0; PIECE_TAGS])), 0);
+        for (piece, &greatest) in (0..).zip(weights) {
+            for weight in 1..=greatest {
+                bits.0[Hit::new(0, piece, weight).0 as usize] = (((1_u32 << weight) - 1) << used) as u16;
+            }
+            used += greatest;
+        }
+        Some(bits)
+    }
+}
+
+impl Tally for &Bits {
+    #[inline(always)]
+    fn add(self, tally: u16, hit: Hit) -> u16 {
+        tally | self.0[hit.0 as usize % PIECE_TAGS]
+    }
+
+    #[inline(always)]
+    fn weight(self, [first, second]: [u16; 2]) -> u32 {
+        (first | second).count_ones()
+    }
+}
+
+pub(super) fn thin(hits: &mut Vec<u64>, rule: &JoinRule, bits: Option<&Bits>, tallies: &mut Vec<u16>) {
+    const PASSES: [(u64, u64); 4] = [
+        (4, 0x9e37_79b9_7f4a_7c15),
+        (2, 0xd6e8_feb8_6659_fd93),
+        (2, 0xa076_1d64_78bd_642f),
+        (2, 0xe703_7ed1_a0b4_28db),
+    ];
+    for (bands, multiplier) in PASSES {
+        let before = hits.len();
+        if before < FEW || rule.threshold == 1 {
+            return;
+        }
+        let size = (before * if bands == 4 { 4 } else { 8 }).next_power_of_two().min(MOST_TALLIES);
+        tallies.clear();
+        tallies.resize(size, 0);
+        let cell_bits = (rule.band * bands).next_power_of_two().ilog2();
+        let kept = accelerated(
+            #[inline(always)]
+            || match bits {
+                Some(bits) => pass(hits, rule, bits, tallies, cell_bits, multiplier),
+                None => pass(hits, rule, Sum, tallies, cell_bits, multiplier),
+            },
+        );
+        hits.truncate(kept);
+        if kept > before / 4 * 3 {
+            return;
+        }
+    }
+}
+
+/// Moves the hits that are kept to the front, and returns how many they are.
+#[inline(always)]
+fn pass(
+    hits: &mut [u64],
+    rule: &JoinRule,
+    tally: impl Tally,
+    tallies: &mut [u16],
+    cell_bits: u32,
+    multiplier: u64,
+) -> usize {
+    let Some(mask) = tallies.len().checked_sub(1) else { return hits.len() };
+    let (band, needed, spare) = (rule.band, rule.threshold.min(u16::MAX.into()), (mask as u64).leading_zeros());
+    let place = |diagonal: u64| ((diagonal >> cell_bits).wrapping_mul(multiplier) >> spare) as usize & mask;
+    for hit in hits.iter().map(|&hit| Hit(hit)) {
+        let own = &mut tallies[place(hit.diagonal())];
+        *own = tally.add(*own, hit);
+    }
+    let mut kept = 0;
+    for index in 0..hits.len() {
+        let hit = Hit(hits[index]);
+        let (before, after) = (place(hit.diagonal().saturating_sub(band)), place(hit.diagonal() + band));
+        let other = std::hint::select_unpredictable(before == after, 0, tallies[after]);
+        hits[kept.min(index)] = hit.0;
+        kept += usize::from(tally.weight([tallies[before], other]) >= needed);
+    }
+    kept
+}
