@@ -9,6 +9,7 @@ mod matching;
 mod options;
 #[cfg(unix)]
 mod processes;
+mod similar;
 mod support;
 mod syncing;
 mod updating;
