@@ -33,6 +33,8 @@ fn parameters_go_to_the_indexes_that_take_them() {
     sandbox.ok("build t a.fa --index prefix-free,qgram --alpha 7 --q 3");
     let indexes = &sandbox.info("t")["indexes"];
     assert_eq!([&indexes[0]["figures"]["alpha"], &indexes[1]["figures"]["q"]], [7, 3]);
+    sandbox.ok("build t a.fa --force --index 2ti --trie ordered");
+    assert_eq!(sandbox.info("t")["indexes"][0]["figures"]["trie"], "ordered");
     sandbox.refuses("build u a.fa --index qgram --alpha 7", "takes --alpha");
     sandbox.refuses("build u a.fa --index none,qgram", "--index none");
     sandbox.refuses("build u a.fa --q 999", "q is 999");

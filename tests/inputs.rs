@@ -113,5 +113,6 @@ fn pattern_files_get_the_same_care() {
     let sandbox = Sandbox::with_store("a.txt", "тут липа\n", "");
     sandbox.write("p", b" \xeb\xe8\xef\xe0\n");
     assert_eq!(sandbox.rows("-f p --pattern-encoding cp1251"), ["a.txt:1 0 + 6 15"]);
+    assert!(sandbox.ok("search s -f p --encoding cp1251").err.contains("p:1: the pattern starts or ends with white"));
     assert_eq!(sandbox.rows("-f p --encoding cp1251"), ["a.txt:1 0 + 6 15"]);
 }

@@ -43,7 +43,8 @@ fn counts_names_and_silence_have_the_status_of_grep() {
 #[test]
 fn rows_do_not_depend_on_the_means() {
     let sandbox = Sandbox::with_store("a.fa", genome(20, 3000), "--index qgram,2l,qsample");
-    let pattern = |n: u64| bases(n % 20, 3000)[n as usize..][..if n % 50 == 0 { 6 } else { 24 }].to_owned() + "\n";
+    let pattern =
+        |n: u64| bases(n % 20, 3000)[n as usize..][..if n.is_multiple_of(50) { 6 } else { 24 }].to_owned() + "\n";
     sandbox.write("p", (0..150).map(pattern).collect::<String>());
     let rows = |means: &str| sandbox.ok(&format!("search s -f p -k 1 --format tsv {means}")).out;
     let expected = rows("--threads 1 --method scan");

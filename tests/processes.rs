@@ -111,7 +111,10 @@ fn readers_see_whole_commits_while_a_writer_commits_and_compacts() {
             let mut last = 0;
             while last < 26 {
                 let rows = sandbox.rows("-k 1 neadle").len();
-                assert!(rows % 2 == 0 && rows >= last && Instant::now() < deadline, "{rows} rows after {last}");
+                assert!(
+                    rows.is_multiple_of(2) && rows >= last && Instant::now() < deadline,
+                    "{rows} rows after {last}"
+                );
                 last = rows;
             }
         };

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use gramstore::Alphabet;
 use gramstore_input::{Format, InputOptions, read_patterns};
 
@@ -83,25 +83,18 @@ impl Patterns {
         self.has_file
     }
 
-    /// Drops white space from a sequence, as the FASTA reader does, and warns of the first that is not one.
+    /// Drops white space from a sequence, as the FASTA reader does, and warns of the first pattern that looks amiss.
     fn tidy(&mut self, mut pattern: Pattern) -> Pattern {
-        let is_symbol: fn(&u8) -> bool = match self.alphabet {
-            Alphabet::Dna => |byte| b"ACGTURYSWKMBDHVN-.".contains(&byte.to_ascii_uppercase()),
-            Alphabet::Protein => |byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte),
-            _ => return pattern,
+        let doubt = match self.alphabet {
+            Alphabet::Dna => tidy_sequence(&mut pattern.text, |byte| b"ACGTURYSWKMBDHVN-.".contains(&byte), "base"),
+            Alphabet::Protein => {
+                tidy_sequence(&mut pattern.text, |byte| byte.is_ascii_uppercase() || b"*-.".contains(&byte), "residue")
+            }
+            _ => (pattern.place.is_some() && pattern.text.trim_ascii() != pattern.text)
+                .then(|| "starts or ends with white space, which is searched for too".into()),
         };
-        if pattern.text.iter().all(is_symbol) {
-            return pattern;
-        }
-        match str::from_utf8(&pattern.text) {
-            Ok(text) => pattern.text = text.split_whitespace().collect::<String>().into(),
-            Err(_) => pattern.text.retain(|byte| !byte.is_ascii_whitespace()),
-        }
-        let odd = pattern.text.iter().find(|byte| !is_symbol(byte));
-        if let Some(odd) = odd.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
-            let place = pattern.place.as_ref().map(|(path, line)| format!("{}:{line}: ", file_name(path)));
-            let (place, odd, alphabet) = (place.unwrap_or_default(), odd.escape_ascii(), self.alphabet);
-            warn(format_args!("{place}the pattern has '{odd}', which is no {alphabet} symbol and matches only itself"));
+        if let Some(doubt) = doubt.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
+            warn(format_args!("{:#}", pattern.locate(anyhow!("the pattern {doubt}"))));
         }
         pattern
     }
@@ -143,4 +136,15 @@ impl Iterator for Patterns {
             }
         }
     }
+}
+
+/// Returns what is odd about the rest, if anything is.
+fn tidy_sequence(text: &mut Vec<u8>, is_symbol: impl Fn(u8) -> bool, symbol: &str) -> Option<String> {
+    let first_odd = |text: &[u8]| text.iter().copied().find(|byte| !is_symbol(byte.to_ascii_uppercase()));
+    first_odd(text)?;
+    match str::from_utf8(text) {
+        Ok(valid) => *text = valid.split_whitespace().collect::<String>().into(),
+        Err(_) => text.retain(|byte| !byte.is_ascii_whitespace()),
+    }
+    first_odd(text).map(|odd| format!("has '{}', which is no {symbol} and matches only itself", odd.escape_ascii()))
 }

@@ -1,6 +1,7 @@
 //! What is fixed when a store is made: its alphabet and its indexes.
 
 use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Command, FromArgMatches, value_parser};
 use gramstore::{Alphabet, Config, Index, IndexKind, Parameter};
 use gramstore_input::Loader;
@@ -104,10 +105,21 @@ impl clap::Args for Parameters {
                 Parameter::M => "The length of a subsequence",
                 Parameter::N => "The length of a gram in the front end",
                 Parameter::H => "The distance between samples",
+                Parameter::Trie => "The form of the trie",
+                Parameter::FrequencyRange => "The most by which a symbol's counts differ in a compact trie's node",
+                Parameter::MinCluster => "The fewest records in a compact trie's cluster",
+                Parameter::MaxCluster => "The most records in a compact trie's cluster",
                 _ => "A parameter",
             };
             let help = format!("{meaning}, for {} [default: chosen from the data]", takers(parameter));
-            Arg::new(id(parameter)).long(parameter.name()).value_name("N").value_parser(value_parser!(u64)).help(help)
+            let flag = Arg::new(id(parameter)).long(parameter.name()).help(help);
+            match parameter.choices() {
+                [] => flag.value_name("N").value_parser(value_parser!(u64)),
+                names => {
+                    let place = |name: String| names.iter().take_while(|other| **other != name).count() as u64;
+                    flag.value_name("NAME").value_parser(PossibleValuesParser::new(names).map(place))
+                }
+            }
         }))
     }
 

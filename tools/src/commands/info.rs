@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use gramstore::{Config, IndexInfo, Info, Snapshot, Store};
+use gramstore::{Config, IndexInfo, Info, Parameter, Snapshot, Store};
 use gramstore_input::InputOptions;
 use serde_json::{Map, Value, json};
 
@@ -51,9 +51,18 @@ fn normalization(config: &Config) -> &'static str {
     if config.nfc() { "nfc" } else { "none" }
 }
 
+/// The name of a figure's value, if the figure is a choice.
+fn choice(figure: &str, value: u64) -> Option<&'static str> {
+    figure.parse::<Parameter>().ok()?.choices().get(usize::try_from(value).ok()?).copied()
+}
+
 fn as_json(config: &Config, info: &Info) -> Value {
     let index = |index: &IndexInfo| {
-        let figures: Map<_, _> = index.figures.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        let figures: Map<_, _> = index
+            .figures
+            .iter()
+            .map(|&(name, value)| (name.into(), choice(name, value).map_or(value.into(), Value::from)))
+            .collect();
         json!({ "kind": index.kind.name(), "bytes": index.bytes, "figures": figures })
     };
     json!({
@@ -82,8 +91,13 @@ fn as_lines(config: &Config, info: &Info) -> Vec<(&'static str, String)> {
         ("segments", grouped(info.segments)),
     ];
     for index in &info.indexes {
-        let figures: String =
-            index.figures.iter().map(|&(name, value)| format!("; {name} {}", grouped(value))).collect();
+        let figures: String = index
+            .figures
+            .iter()
+            .map(|&(name, value)| {
+                format!("; {name} {}", choice(name, value).map_or_else(|| grouped(value), String::from))
+            })
+            .collect();
         lines.push(("index", format!("{}, {}{figures}", index.kind, sized(index.bytes))));
     }
     lines.extend(info.indexes.is_empty().then(|| ("index", "none".into())));
