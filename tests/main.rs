@@ -5,6 +5,8 @@ mod damage;
 mod exporting;
 mod formats;
 mod inputs;
+#[cfg(unix)]
+mod manual;
 mod matching;
 mod options;
 #[cfg(unix)]
