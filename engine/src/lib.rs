@@ -69,7 +69,7 @@ pub use control::Cancel;
 pub use error::{Error, Result};
 pub use index::{Index, IndexKind, Method, Parameter};
 pub use parallel::for_each_in_order;
-pub use query::{Match, Matches, Query, Report, Stats, Strand};
+pub use query::{Match, Matches, Query, Report, Searches, Stats, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
 pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
 #[allow(unused_imports)]

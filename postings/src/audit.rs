@@ -32,11 +32,12 @@ pub fn audit_lists(
     let damaged = |problem: &str| Err(dictionary.region().damaged(u64::MAX, problem));
     let (mut cursor, mut values, mut next_byte, mut first_key) = (dictionary.cursor(), Vec::new(), 0, 0);
     for first in (0..count.max(1)).step_by(SLICE_LISTS as usize) {
-        let (mut keys, mut stored) = (Vec::new(), 0_u64);
+        let (mut keys, mut stored, mut last_count) = (Vec::new(), 0_u64, 0);
         for number in first..count.min(first + SLICE_LISTS) {
             let (key, list) = dictionary.entry(reader, &mut cursor, number)?;
-            let found = dictionary.find(reader, &[key..=key])?;
-            if list.bytes.start != next_byte || keys.last() >= Some(&key) || found[0].bytes != list.bytes {
+            let found = dictionary.find(reader, &[key..=key, keys.last().map_or(key, |&last| key.min(last))..=key])?;
+            let adds_up = found[1].values == std::mem::replace(&mut last_count, list.count) + list.count;
+            if !adds_up || list.bytes.start != next_byte || keys.last() >= Some(&key) || found[0].bytes != list.bytes {
                 return damaged("the dictionary is out of order");
             }
             keys.push(key);

@@ -54,6 +54,11 @@ impl Candidates {
         }
     }
 
+    /// How much is left of a plan that is a scan.
+    pub fn scanned(&self) -> u64 {
+        self.ranges.front().filter(|_| self.join.is_none()).map_or(0, |range| range.end - range.start)
+    }
+
     /// The next range, of which the caller may take the start.
     pub fn front(&mut self, reader: &mut Reader, control: &Control) -> Result<Option<&mut Range<u64>>> {
         loop {

@@ -28,7 +28,7 @@ pub(super) struct Executor {
     task: Task,
     reader: Reader,
     records: Records,
-    windows: Windows,
+    pub windows: Windows,
     verifiers: Vec<Verifier>,
     found: VecDeque<Found>,
     /// Rows that wait for any that sort before them, by where they end in the segment.
@@ -36,7 +36,8 @@ pub(super) struct Executor {
     record: Option<Record>,
     /// Rows before this position are not wanted.
     wanted_from: u64,
-    is_read: bool,
+    /// Whether there are no more windows.
+    pub is_read: bool,
 }
 
 impl Executor {
@@ -76,16 +77,18 @@ impl Executor {
         self.windows.strands.iter().map(|strand| strand.surrendered).max().unwrap_or(0)
     }
 
-    /// Verifies the next batch. Returns false when there is none.
-    fn advance(&mut self) -> Result<bool> {
+    /// Verifies the next batch. Returns false when there is none, or none for now.
+    fn advance(&mut self, wants_names: bool) -> Result<bool> {
         self.task.control.check()?;
+        if self.is_read || self.windows.must_pause() {
+            return Ok(false);
+        }
         self.windows.skip_to(self.records.deleted_to.max(self.wanted_from));
-        if self.is_read
-            || !self.windows.read_batch(&mut self.reader, &self.records.live.segment.text, &self.task.control)?
-        {
+        if !self.windows.read_batch(&mut self.reader, &self.records.live.segment, &self.task.control)? {
             self.is_read = true;
             return Ok(false);
         }
+        self.screen(wants_names)?;
         for (index, window) in self.windows.batch.iter().enumerate() {
             let text = Text { bytes: self.windows.text(window), base: window.text.start };
             for (strand, verifier) in
@@ -111,9 +114,28 @@ impl Executor {
         Ok(true)
     }
 
+    /// Drops the short windows that hold no match, and reads the pages of the others' records in batches.
+    fn screen(&mut self, wants_names: bool) -> Result<()> {
+        let (mut batch, mut places) = (std::mem::take(&mut self.windows.batch), Vec::new());
+        for window in batch.iter_mut().filter(|window| Verifier::is_short(&window.anchors)) {
+            let text = Text { bytes: self.windows.text(window), base: window.text.start };
+            for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
+                if window.strands >> strand & 1 == 1
+                    && !verifier.may_match(&self.task.strands[strand], text, &window.anchors)
+                {
+                    window.strands ^= 1 << strand;
+                }
+            }
+            places.extend((window.strands != 0).then_some(window.anchors.start));
+        }
+        self.windows.batch = batch;
+        places.truncate(self.task.limit.try_into().unwrap_or(usize::MAX));
+        Ok(self.records.catalog.prefetch(&mut self.reader, &places, wants_names)?)
+    }
+
     /// Passes over the next rows without working out their spans. Returns how many they were and their least cost.
     pub fn next_count(&mut self) -> Result<Option<(u64, u32)>> {
-        if self.found.is_empty() && self.ordered.is_empty() && !self.advance()? {
+        if self.found.is_empty() && self.ordered.is_empty() && !self.advance(false)? {
             return Ok(None);
         }
         let ordered = std::mem::take(&mut self.ordered).into_values().map(|row| row.cost);
@@ -132,15 +154,14 @@ impl Executor {
         let by_start = self.task.report == Report::Starts;
         let shortest = if by_start { self.task.strands[0].len() as u64 - u64::from(self.task.k) } else { 1 };
         loop {
-            let unseen = self.windows.batch.last().map_or(0, |window| window.anchors.end);
-            let next_anchor = self.found.front().map_or(unseen, |found| found.anchor);
+            let next_anchor = self.found.front().map_or(self.windows.read_to, |found| found.anchor);
             if let Some(first) =
                 self.ordered.first_entry().filter(|first| self.is_read || first.key().0 < next_anchor + shortest)
             {
                 return Ok(Some(first.remove()));
             }
             let Some(found) = self.found.pop_front() else {
-                if self.advance()? || !self.ordered.is_empty() {
+                if self.advance(true)? || self.is_read && !self.ordered.is_empty() {
                     continue;
                 }
                 return Ok(None);

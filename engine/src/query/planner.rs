@@ -43,6 +43,7 @@ pub(super) struct Task {
     pub hamming: bool,
     pub report: Report,
     pub method: Method,
+    pub limit: u64,
     pub control: Control,
 }
 
@@ -87,6 +88,7 @@ impl Task {
             hamming: query.hamming,
             report: if query.hamming { Report::Ends } else { query.report },
             method: query.method,
+            limit: query.limit,
             control: query.control.clone(),
         })
     }

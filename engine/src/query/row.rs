@@ -66,4 +66,9 @@ impl Match {
     pub fn cigar(&self) -> &str {
         &self.cigar
     }
+
+    /// About the memory that it holds.
+    pub(super) fn footprint(&self) -> usize {
+        256 + self.text.len() + self.cigar.len() + self.record.name().len() + self.record.description().len()
+    }
 }

@@ -92,6 +92,17 @@ impl Verifier {
         }
     }
 
+    pub fn is_short(anchors: &Range<u64>) -> bool {
+        anchors.end - anchors.start <= SIEVED
+    }
+
+    /// Ignores the records' edges, which can only lower a cost, and so spares most false candidates a look-up.
+    pub fn may_match(&mut self, pattern: &Pattern, text: Text, anchors: &Range<u64>) -> bool {
+        self.translate(pattern, text, anchors, &(0..u64::MAX));
+        self.find_costs(pattern, 1);
+        !self.costs.is_empty()
+    }
+
     /// Visits the anchor and cost of each row among `anchors`, in order. Windows must come in order too.
     pub fn verify(
         &mut self,
@@ -102,7 +113,7 @@ impl Verifier {
         reader: &mut Reader,
         visit: &mut impl FnMut(u64, u32),
     ) -> Result<()> {
-        if anchors.end - anchors.start <= SIEVED {
+        if Self::is_short(&anchors) {
             return self.verify_range(pattern, text, anchors, records, reader, visit);
         }
         let Tolerance { k, substitutions_only, .. } = self.tolerance;
@@ -115,7 +126,13 @@ impl Verifier {
         sieve.run(pattern, text.bytes, (reach + 2 * band) as usize, |ends| {
             passed.push(anchor(ends.start as u64)..anchor(ends.end as u64 + 2 * band));
         });
-        passed.into_iter().try_for_each(|anchors| self.verify_range(pattern, text, anchors, records, reader, visit))
+        for anchors in passed.into_iter().filter(|anchors| !anchors.is_empty()) {
+            let is_look_up_free = !Self::is_short(&anchors) || records.known(anchors.start).is_some();
+            if is_look_up_free || self.may_match(pattern, text, &anchors) {
+                self.verify_range(pattern, text, anchors, records, reader, visit)?;
+            }
+        }
+        Ok(())
     }
 
     fn verify_range(
@@ -127,14 +144,6 @@ impl Verifier {
         reader: &mut Reader,
         visit: &mut impl FnMut(u64, u32),
     ) -> Result<()> {
-        // Ignoring the records' edges can only lower a cost, and spares most false candidates a look-up.
-        if !anchors.is_empty() && anchors.end - anchors.start <= SIEVED && records.known(anchors.start).is_none() {
-            self.translate(pattern, text, &anchors, &(0..u64::MAX));
-            self.find_costs(pattern, 1);
-            if self.costs.is_empty() {
-                return Ok(());
-            }
-        }
         while !anchors.is_empty() {
             let span = records.at(reader, anchors.start)?;
             if let Some(end) = records.live.deleted.run_end(span.ordinal) {

@@ -1,12 +1,16 @@
 //! Merging the strands' candidates into windows, and reading their text in batches.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader, Region};
+use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader};
+use parking_lot::Mutex;
 
 use super::candidates::Candidates;
+use super::pace::Pace;
 use crate::control::Control;
 use crate::error::Result;
+use crate::segment::Segment;
 
 /// The most anchors in a window, and about the most text in a batch. It stays in the processor's caches.
 const LONGEST: u64 = 48 * PAYLOAD as u64;
@@ -30,11 +34,23 @@ pub(super) struct Windows {
     margins: [u64; 2],
     pub batch: Vec<Window>,
     bytes: Vec<u8>,
+    /// Every window before this anchor has been read.
+    pub read_to: u64,
+    /// Set, with the segment's number, while the search scans beside others.
+    pub pace: Option<(Arc<Mutex<Pace>>, usize)>,
 }
 
 impl Windows {
     pub fn new(strands: Vec<Candidates>, margins: [u64; 2]) -> Self {
-        Self { strands, margins, batch: Vec::new(), bytes: Vec::new() }
+        Self { strands, margins, batch: Vec::new(), bytes: Vec::new(), read_to: 0, pace: None }
+    }
+
+    pub fn is_long_scan(&self) -> bool {
+        self.strands.iter().any(|strand| strand.scanned() > SMALL_SEGMENT)
+    }
+
+    pub fn must_pause(&self) -> bool {
+        self.pace.as_ref().is_some_and(|(pace, segment)| (*segment, self.read_to) >= pace.lock().horizon)
     }
 
     pub fn text(&self, window: &Window) -> &[u8] {
@@ -46,13 +62,15 @@ impl Windows {
     }
 
     /// Replaces the batch. Returns false when there are no more windows.
-    pub fn read_batch(&mut self, reader: &mut Reader, text: &Region, control: &Control) -> Result<bool> {
+    pub fn read_batch(&mut self, reader: &mut Reader, segment: &Segment, control: &Control) -> Result<bool> {
+        let text = &segment.text;
         self.batch.clear();
         self.bytes.clear();
         let mut size = 0;
         while size < LONGEST && self.batch.len() < BATCH_PAGES {
             let Some((anchors, strands)) = self.next_anchors(reader, control)? else { break };
             let text = anchors.start.saturating_sub(self.margins[0])..text.bytes().min(anchors.end + self.margins[1]);
+            self.read_to = anchors.end;
             self.batch.push(Window { anchors, strands, text: text.clone(), at: size as usize });
             size += text.end - text.start;
         }
@@ -61,10 +79,10 @@ impl Windows {
         let mut pinned = reader.fetch(text, ranges.clone().filter(|range| !is_streamed(range)))?;
         self.bytes.reserve(size as usize);
         for range in ranges {
-            if is_streamed(&range) {
-                reader.stream(text, range, &mut self.bytes)?;
-            } else {
-                pinned.copy(range, &mut self.bytes);
+            match &self.pace {
+                _ if !is_streamed(&range) => _ = pinned.copy(range, &mut self.bytes),
+                Some((pace, _)) => pace.lock().stream(reader, segment, range, &mut self.bytes)?,
+                None => reader.stream(text, range, &mut self.bytes)?,
             }
         }
         Ok(!self.batch.is_empty())

@@ -74,6 +74,16 @@ impl Catalog {
         self.check(&floor, (floor.row[0]..floor.next[0]).contains(&position))
     }
 
+    /// Brings the records at these ascending positions into the pool, in a few batches and not a page at a time.
+    pub fn prefetch(&self, reader: &mut Reader, positions: &[u64], with_names: bool) -> Result<()> {
+        if positions.len() < 2 || self.segment.records.region().pages() == 1 {
+            return Ok(());
+        }
+        let floors = self.segment.records.floors(reader, By::Column(0), positions)?;
+        let spans = floors.iter().filter_map(|floor| self.check(floor, floor.row[0] < floor.next[0]).ok());
+        reader.fetch(&self.segment.names, spans.map(|span| span.name).filter(|_| with_names)).map(drop)
+    }
+
     /// The record with this number.
     #[inline]
     pub fn span(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Span> {

@@ -8,7 +8,7 @@ use super::info::Info;
 use super::records::Records;
 use super::shared::Commit;
 use crate::error::{Error, Result};
-use crate::query::{Matches, Query, Scope};
+use crate::query::{Matches, Query, Scope, Searches};
 use crate::segment::{Catalog, Live, Record, Source, find_name};
 
 /// One commit of a store. It never changes, and outlasts later commits and compactions. Clones are cheap, and any
@@ -20,6 +20,27 @@ impl Snapshot {
     /// Starts a search. This only checks the query: the work is done as rows are taken.
     pub fn search(&self, query: &Query) -> Result<Matches> {
         Matches::new(self.scope().clone(), query)
+    }
+
+    /// Gives what [`Snapshot::search`] would for each query, but reads the text once for many that must scan it.
+    ///
+    /// It may take a few dozen queries ahead, and hold a megabyte of rows for each.
+    /// [`for_each_in_order`](crate::for_each_in_order) spreads groups of queries over threads.
+    ///
+    /// ```
+    /// # use gramstore::{Config, Query, Store};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let store = Store::create(folder.path(), &Config::default())?;
+    /// # let mut writer = store.writer()?;
+    /// # writer.add("list", "rope, more rope, and a lantern")?;
+    /// # writer.commit()?;
+    /// let queries = ["ropy", "lanturn"].map(|word| Query::new(word).edits(1));
+    /// let counts = store.snapshot()?.search_many(queries).map(|matches| matches?.count_rows());
+    /// assert_eq!(counts.collect::<Result<Vec<_>, _>>()?, [2, 1]);
+    /// # Ok::<(), gramstore::Error>(())
+    /// ```
+    pub fn search_many<I: IntoIterator<Item = Query>>(&self, queries: I) -> Searches<I::IntoIter> {
+        Searches::new(self.scope().clone(), queries.into_iter())
     }
 
     /// The first record with this name.

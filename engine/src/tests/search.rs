@@ -136,6 +136,49 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 }
 
 #[test]
+fn scanning_together_gives_each_query_its_own_rows_and_reads_the_text_about_once() {
+    let random = &mut Rng::with_seed(1);
+    let records: Vec<Vec<u8>> =
+        [1_300_000, 0, 50, 900_000, 400_000].map(|size| random_bytes(random, b"ACGT", size)).into();
+    let mut options = Options::new();
+    options.segment_bytes = 1_200_000;
+    let store = store_of(&options, &Config::new(Alphabet::Dna).with_indexes([]), &records);
+    let mut writer = store.writer().unwrap();
+    writer.delete("2").and_then(|_| writer.commit()).unwrap();
+    let snapshot = store.snapshot().unwrap();
+    let query = |number: usize| {
+        let (length, start) = ([12, 20, 90, 7, 5][number % 5], random.usize(..300_000));
+        let query = Query::new(&records[[0, 3, 4][number % 3]][start..][..length]).edits(length as u32 / 10);
+        match number % 7 {
+            0 => query.report(Report::Starts),
+            1 => query.limit(2),
+            2 => query.one_per_record(true),
+            3 => query.best(true),
+            _ => query,
+        }
+    };
+    let mut queries: Vec<Query> = (0..40).map(query).collect();
+    queries[9] = Query::new("");
+    for (number, (query, together)) in queries.iter().zip(snapshot.search_many(queries.clone())).enumerate() {
+        let Ok(mut together) = together else {
+            assert_eq!(number, 9);
+            continue;
+        };
+        let want = rows(&snapshot, query);
+        assert_eq!(row_of(&together.next().unwrap().unwrap()), want[0]);
+        if number % 2 == 0 {
+            assert_eq!(together.count_rows().unwrap(), want.len() as u64 - 1, "query {number}");
+        } else {
+            assert!(together.by_ref().map(|row| row_of(&row.unwrap())).eq(want[1..].iter().copied()), "query {number}");
+        }
+        assert_eq!(together.stats().rows, want.len() as u64);
+    }
+    let rare = (0..20).map(|number| Query::new(&records[0][number * 100..][..20 + number]));
+    let pages: u64 = snapshot.search_many(rare).map(|matches| matches.unwrap().stats().text_pages).sum();
+    assert!((640..800).contains(&pages), "{pages} pages for a text of 636");
+}
+
+#[test]
 fn short_records_across_page_edges() {
     seeds(200).for_each(|seed| compare(seed, 9_000, 40, 40));
 }

@@ -14,9 +14,9 @@ const PIECE_TAGS: usize = 128;
 
 /// How a cell keeps count of its hits' weight.
 trait Tally: Copy {
-    fn add(self, tally: u16, hit: Hit) -> u16;
-    /// Of two different cells, or of one and 0.
-    fn weight(self, tallies: [u16; 2]) -> u32;
+    fn mark(self, hit: Hit) -> u16;
+    fn add(self, tally: u16, mark: u16) -> u16;
+    fn weight(self, tallies: [u16; 2], are_one: bool) -> u32;
 }
 
 /// A piece that has several hits in a cell counts several times.
@@ -25,13 +25,18 @@ struct Sum;
 
 impl Tally for Sum {
     #[inline(always)]
-    fn add(self, tally: u16, hit: Hit) -> u16 {
-        tally.saturating_add(hit.weight() as u16)
+    fn mark(self, hit: Hit) -> u16 {
+        hit.weight() as u16
     }
 
     #[inline(always)]
-    fn weight(self, [first, second]: [u16; 2]) -> u32 {
-        u32::from(first) + u32::from(second)
+    fn add(self, tally: u16, mark: u16) -> u16 {
+        tally.saturating_add(mark)
+    }
+
+    #[inline(always)]
+    fn weight(self, [first, second]: [u16; 2], are_one: bool) -> u32 {
+        (u32::from(first) + u32::from(second)) >> u32::from(are_one)
     }
 }
 
@@ -57,12 +62,17 @@ impl Bits {
 
 impl Tally for &Bits {
     #[inline(always)]
-    fn add(self, tally: u16, hit: Hit) -> u16 {
-        tally | self.0[hit.0 as usize % PIECE_TAGS]
+    fn mark(self, hit: Hit) -> u16 {
+        self.0[hit.0 as usize % PIECE_TAGS]
     }
 
     #[inline(always)]
-    fn weight(self, [first, second]: [u16; 2]) -> u32 {
+    fn add(self, tally: u16, mark: u16) -> u16 {
+        tally | mark
+    }
+
+    #[inline(always)]
+    fn weight(self, [first, second]: [u16; 2], _: bool) -> u32 {
         (first | second).count_ones()
     }
 }
@@ -110,17 +120,30 @@ fn pass(
     let Some(mask) = tallies.len().checked_sub(1) else { return hits.len() };
     let (band, needed, spare) = (rule.band, rule.threshold.min(u16::MAX.into()), (mask as u64).leading_zeros());
     let place = |diagonal: u64| ((diagonal >> cell_bits).wrapping_mul(multiplier) >> spare) as usize & mask;
-    for hit in hits.iter().map(|&hit| Hit(hit)) {
-        let own = &mut tallies[place(hit.diagonal())];
-        *own = tally.add(*own, hit);
+    // Many processors hold a load back until they know where every earlier store goes. So both loops work out
+    // several places before they store anything.
+    let (groups, rest) = hits.as_chunks::<4>();
+    for &[a, b, c, d] in groups {
+        let placed = |hit: u64| (place(Hit(hit).diagonal()), tally.mark(Hit(hit)));
+        for (place, mark) in [placed(a), placed(b), placed(c), placed(d)] {
+            tallies[place] = tally.add(tallies[place], mark);
+        }
+    }
+    for hit in rest.iter().map(|&hit| Hit(hit)) {
+        tallies[place(hit.diagonal())] = tally.add(tallies[place(hit.diagonal())], tally.mark(hit));
     }
     let mut kept = 0;
-    for index in 0..hits.len() {
-        let hit = Hit(hits[index]);
-        let (before, after) = (place(hit.diagonal().saturating_sub(band)), place(hit.diagonal() + band));
-        let other = std::hint::select_unpredictable(before == after, 0, tallies[after]);
-        hits[kept.min(index)] = hit.0;
-        kept += usize::from(tally.weight([tallies[before], other]) >= needed);
+    for first in (0..hits.len()).step_by(64) {
+        let mut passed = 0_u64;
+        for hit in hits[first..hits.len().min(first + 64)].iter().rev().map(|&hit| Hit(hit)) {
+            let (before, after) = (place(hit.diagonal().saturating_sub(band)), place(hit.diagonal() + band));
+            passed =
+                passed << 1 | u64::from(tally.weight([tallies[before], tallies[after]], before == after) >= needed);
+        }
+        while passed != 0 {
+            hits[kept] = hits[first + passed.trailing_zeros() as usize];
+            (kept, passed) = (kept + 1, passed & (passed - 1));
+        }
     }
     kept
 }

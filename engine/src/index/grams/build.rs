@@ -54,12 +54,22 @@ fn choose_q(segment: &Segment) -> u64 {
     (q.round() as u64).clamp(2, segment.coding.depth.into())
 }
 
+/// Short lists spare a search postings, but most of their gaps must stay below 2^21, which is three bytes.
+fn default_alpha(segment: &Segment) -> u64 {
+    // Protein hardly clusters, so its gaps are the widest. The short pieces of DNA need the shortest lists.
+    let (usual, bytes_a_place) = match segment.coding.alphabet {
+        Alphabet::Protein => (256, 480 << 10),
+        Alphabet::Dna => (64, 1 << 20),
+        _ => (256, 1 << 20),
+    };
+    let bytes = segment.text.bytes();
+    (bytes >> 16).clamp(16, usual).max(bytes / bytes_a_place)
+}
+
 fn choose_alpha(index: &Index, segment: &Segment) -> u64 {
     let bytes = segment.text.bytes();
     let Some(vocabulary) = index.get(Parameter::Vocabulary) else {
-        let alpha = if segment.coding.alphabet == Alphabet::Dna { 64 } else { 256 };
-        // Short lists cost a small segment little room, and spare its searches false candidates.
-        return index.get(Parameter::Alpha).unwrap_or((bytes >> 16).clamp(16, alpha));
+        return index.get(Parameter::Alpha).unwrap_or(default_alpha(segment));
     };
     // Coalesced lists are a little over half full. A prefix that is split leaves a list for each symbol after it.
     let fullness = if index.kind() == IndexKind::PrefixCoalesced { 0.6 } else { 1.2 / segment.effective_symbols() };
