@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use lru::LruCache;
 use parking_lot::Mutex;
@@ -89,6 +90,7 @@ impl Shard {
 #[derive(Clone)]
 pub struct BufferPool {
     shards: Arc<[Mutex<Shard>]>,
+    kept: Arc<AtomicU64>,
     pub(crate) capacity: u64,
     pub(crate) arena: Arena,
 }
@@ -99,7 +101,7 @@ impl BufferPool {
         let pages = bytes / BYTES_A_PAGE;
         let count = 1 << (pages / 256).clamp(1, MAX_SHARDS).ilog2();
         let shards = (0..count).map(|_| Mutex::new(Shard::new(pages / count))).collect();
-        Self { shards, capacity: pages as u64, arena: Arena::default() }
+        Self { shards, kept: Arc::default(), capacity: pages as u64, arena: Arena::default() }
     }
 
     /// How many pages it holds.
@@ -108,10 +110,16 @@ impl BufferPool {
         self.shards.iter().map(|shard| held(&shard.lock())).sum()
     }
 
+    /// How many of them are past their trial. This takes no lock.
+    pub fn kept_pages(&self) -> u64 {
+        self.kept.load(Relaxed)
+    }
+
     /// Forgets every page.
     pub fn clear(&self) {
         for mut shard in self.shards.iter().map(Mutex::lock) {
             shard.on_trial.iter_mut().for_each(LruCache::clear);
+            self.kept.fetch_sub(shard.kept.len() as u64, Relaxed);
             shard.kept.clear();
             shard.tried.clear();
         }
@@ -137,6 +145,14 @@ impl BufferPool {
 
     pub(crate) fn insert(&self, file: u64, number: u64, page: Page, skips_trial: bool) {
         let mut shard = self.shard(file, number).lock();
-        if skips_trial { shard.keep((file, number), page) } else { shard.try_out((file, number), page) }
+        let before = shard.kept.len();
+        if skips_trial {
+            shard.keep((file, number), page)
+        } else {
+            shard.try_out((file, number), page)
+        }
+        if shard.kept.len() > before {
+            self.kept.fetch_add(1, Relaxed);
+        }
     }
 }

@@ -8,8 +8,12 @@ use crate::alphabet::Pattern;
 use crate::distance::Sieve;
 use crate::segment::Segment;
 
+/// Reading a page in a batch, and a byte in a stream.
+const BUFFERED: (f64, f64) = (3_000.0, 0.22);
+const DIRECT: (f64, f64) = (11_000.0, 0.6);
+const CACHED_PAGE: f64 = 350.0;
 /// Decoding a value and tallying it.
-const POSTING: f64 = 4.5;
+const POSTING: f64 = 6.0;
 /// Sorting and sweeping a hit that the tally kept.
 const KEPT_HIT: f64 = 30.0;
 const LIST: f64 = 70.0;
@@ -43,11 +47,10 @@ pub(crate) struct Costs {
 }
 
 impl Costs {
-    pub fn new(segment: &Segment, pattern: &Pattern, k: u32, strands: usize, cache_bytes: usize) -> Self {
-        let (page, streamed_byte) = if segment.file.is_direct() { (11_000.0, 0.6) } else { (2_000.0, 0.25) };
-        // A direct store's pool is taken to be cold. Otherwise the share of the file that fits in it is there.
-        let cached = (cache_bytes as f64 / (segment.file.pages() as f64 * PAYLOAD as f64)).min(0.9);
-        let page = if segment.file.is_direct() { page } else { page * (1.0 - cached) };
+    /// `cached` is the share of its pages that are in the pool.
+    pub fn new(segment: &Segment, pattern: &Pattern, k: u32, strands: usize, cached: f64) -> Self {
+        let (read_page, streamed_byte) = if segment.file.is_direct() { DIRECT } else { BUFFERED };
+        let page = CACHED_PAGE + read_page * (1.0 - cached);
         let (length, words) = (pattern.len() as f64, (f64::from(k) / 32.0).max(1.0));
         let wanted_rows = Sieve::expected_rows(pattern.coding.alphabet, k) as f64;
         // Where the whole pattern is too short to be rare, ever more of the text is verified.

@@ -30,7 +30,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            cache: 64 << 20,
+            cache: 256 << 20,
             direct: false,
             memory: 1 << 30,
             threads: None,
@@ -48,7 +48,8 @@ impl Options {
         Self::default()
     }
 
-    /// The most bytes of pages that are kept in memory, for all snapshots and threads together. The default is 64 MiB.
+    /// The most bytes of pages that are kept in memory, for all snapshots and threads together. The default is
+    /// 256 MiB. It is taken only as pages are read.
     pub fn cache(self, bytes: usize) -> Self {
         Self { cache: bytes, ..self }
     }
