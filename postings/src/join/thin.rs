@@ -135,10 +135,9 @@ fn pass(
     let mut kept = 0;
     for first in (0..hits.len()).step_by(64) {
         let mut passed = 0_u64;
-        for hit in hits[first..hits.len().min(first + 64)].iter().rev().map(|&hit| Hit(hit)) {
+        for (bit, hit) in hits[first..hits.len().min(first + 64)].iter().map(|&hit| Hit(hit)).enumerate() {
             let (before, after) = (place(hit.diagonal().saturating_sub(band)), place(hit.diagonal() + band));
-            passed =
-                passed << 1 | u64::from(tally.weight([tallies[before], tallies[after]], before == after) >= needed);
+            passed |= u64::from(tally.weight([tallies[before], tallies[after]], before == after) >= needed) << bit;
         }
         while passed != 0 {
             hits[kept] = hits[first + passed.trailing_zeros() as usize];
