@@ -13,7 +13,7 @@ const BUFFERED: (f64, f64) = (3_000.0, 0.22);
 const DIRECT: (f64, f64) = (11_000.0, 0.6);
 const CACHED_PAGE: f64 = 350.0;
 /// Decoding a value and tallying it.
-const POSTING: f64 = 6.0;
+const POSTING: f64 = 8.0;
 /// Sorting and sweeping a hit that the tally kept.
 const KEPT_HIT: f64 = 30.0;
 const LIST: f64 = 70.0;
