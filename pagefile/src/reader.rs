@@ -57,6 +57,21 @@ impl Reader {
         self.stats
     }
 
+    /// Brings the `ranges` into the pool ahead of their use, if they are read directly and it has room to spare.
+    /// Otherwise the system reads ahead, or the pages would be gone again when they are wanted.
+    pub fn read_ahead(&mut self, region: &Region, ranges: impl Iterator<Item = Range<u64>>) -> Result<()> {
+        if !region.file.is_direct() {
+            return Ok(());
+        }
+        let ranges = ranges.map(|range| range.start / STRIDE..range.end.div_ceil(STRIDE).min(region.pages()));
+        let mut indexes: Vec<u64> = ranges.flatten().take(self.pool.capacity as usize / 4 + 1).collect();
+        if indexes.len() as u64 > self.pool.capacity / 4 {
+            return Ok(());
+        }
+        indexes.dedup();
+        indexes.chunks(4 * BATCH_PAGES).try_for_each(|batch| self.pages(region, batch).map(drop))
+    }
+
     /// Pins the region's page `index`.
     pub fn page(&mut self, region: &Region, index: u64) -> Result<Page> {
         check_index(region, index)?;

@@ -1,5 +1,7 @@
 //! Decoding all lists up to a moving limit.
 
+use std::ops::Range;
+
 use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader, Region, Result};
 
 use super::hit::{Hit, JoinRule, TAG_BITS};
@@ -16,6 +18,8 @@ const HITS_A_LIST: u64 = 64;
 const LONGEST_ROUND: u64 = 512 << 10;
 /// A round that grows to this many times its share is tried again, shorter.
 const OVERRUN: u64 = 4;
+/// Pages are asked for so many rounds ahead, so that few rounds wait for the device.
+const ROUNDS_AHEAD: u64 = 16;
 const LARGEST_STEP: u64 = 32 * PAYLOAD as u64;
 
 /// A list, and how its values become hits.
@@ -31,6 +35,14 @@ impl Input {
     pub fn new(list: &List, shift: u64, piece: u32, weight: u32) -> Self {
         Self { cursor: ListCursor::new(list), origin: Hit::new(shift, piece, weight) }
     }
+
+    /// A little over this share of the bytes that are left, and at most `most`.
+    #[inline]
+    fn next_bytes(&self, share: f64, most: u64) -> Range<u64> {
+        let bytes = self.cursor.bytes();
+        let step = ((bytes.end - bytes.start) as f64 * share.min(1.0)) as u64 + 48;
+        bytes.start..bytes.end.min(bytes.start + step.min(most))
+    }
 }
 
 /// A join in progress. It holds no pages between rounds.
@@ -44,6 +56,8 @@ pub struct Join {
     /// Groups before this diagonal are not wanted.
     wanted_from: u64,
     end: u64,
+    /// About how far the lists have been read ahead.
+    asked_to: u64,
     /// How many diagonals the next round may take, learnt from the last.
     stride: u64,
     /// The last band of the last round, whose groups were still open.
@@ -70,6 +84,7 @@ impl Join {
             decoded_to: 0,
             wanted_from: 0,
             end,
+            asked_to: 0,
             stride: u64::MAX,
             carried: Vec::new(),
             levels: vec![Default::default(); weights.len()],
@@ -135,6 +150,11 @@ impl Join {
         let from = self.decoded_to.max(self.wanted_from);
         let even = (u128::from(self.end - from) * u128::from(self.round_hits) / u128::from(left)) as u64;
         let mut stride = if self.stride == u64::MAX { even } else { self.stride.min(even.saturating_mul(4)) }.max(1);
+        if self.asked_to <= from {
+            self.asked_to = from.saturating_add(stride.saturating_mul(ROUNDS_AHEAD));
+            let share = (self.asked_to - from) as f64 / (self.end - from).max(1) as f64;
+            reader.read_ahead(&self.region, self.inputs.iter().map(|input| input.next_bytes(share, u64::MAX)))?;
+        }
         let saved = self.inputs.clone();
         loop {
             let limit = self.end.min(from + stride);
@@ -156,11 +176,7 @@ impl Join {
         space.hits.extend_from_slice(&self.carried);
         let from = self.decoded_to.max(self.wanted_from);
         let share = if limit == self.end { 1.0 } else { 1.25 * (limit - from) as f64 / (self.end - from) as f64 };
-        let expected = |input: &Input| {
-            let bytes = input.cursor.bytes();
-            let step = ((bytes.end - bytes.start) as f64 * share) as u64 + 48;
-            bytes.start..bytes.end.min(bytes.start + step.min(LARGEST_STEP))
-        };
+        let expected = |input: &Input| input.next_bytes(share, LARGEST_STEP);
         let mut rest = &mut self.inputs[..];
         while !rest.is_empty() {
             let (mut pages, mut next_page) = (0, 0);
