@@ -12,6 +12,7 @@ mod options;
 #[cfg(unix)]
 mod processes;
 mod similar;
+mod search_moves;
 mod support;
 mod syncing;
 mod updating;

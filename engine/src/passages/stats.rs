@@ -1,6 +1,7 @@
 //! What a search read and did.
 
 use std::fmt;
+use std::ops::AddAssign;
 use std::time::Duration;
 
 use crate::query::Stats;
@@ -25,6 +26,19 @@ pub struct MovesStats {
     pub position_time: Duration,
     /// Time spent scanning.
     pub scan_time: Duration,
+}
+
+impl AddAssign for MovesStats {
+    fn add_assign(&mut self, other: Self) {
+        self.common += other.common;
+        self.nodes += other.nodes;
+        self.true_positives += other.true_positives;
+        self.scanned_windows += other.scanned_windows;
+        self.candidate_time += other.candidate_time;
+        self.scoring_time += other.scoring_time;
+        self.position_time += other.position_time;
+        self.scan_time += other.scan_time;
+    }
 }
 
 impl fmt::Display for MovesStats {

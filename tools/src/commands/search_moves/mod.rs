@@ -1,0 +1,6 @@
+mod args;
+mod printer;
+mod run;
+
+pub use args::Args;
+pub use run::run;
