@@ -55,3 +55,12 @@ pub fn created(folder: PathBuf) -> Result<PathBuf> {
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
 }
+
+#[cfg(test)]
+impl Bench {
+    /// One that keeps everything in this folder.
+    pub fn inside(folder: &Path) -> Self {
+        let (data, results) = (folder.join("data"), folder.join("results"));
+        Self { data, results, rebuild: false, seed: 1, rebuilt: RefCell::default() }
+    }
+}

@@ -1,14 +1,16 @@
 //! Measures gramstore and its disk I/O, beside its peers. `docs/harness.md` is the manual.
-#![allow(dead_code, unused_imports)]
 
 mod bench;
 mod corpus;
+mod device;
 mod experiments;
 mod measure;
 mod peers;
+mod process;
 mod progress;
 mod report;
 mod run;
+mod sweep;
 mod targets;
 mod units;
 
@@ -30,27 +32,55 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Download the named corpora from Debian's packages
+    Fetch(corpus::fetch::Args),
+    /// Measure the device's own random and sequential rates
+    Device(device::Args),
     /// Time one workload and print one line
     Run(run::Args),
+    /// Vary index, method, size, length, k, cache and I/O mode, on named corpora or your own files
+    Sweep(Box<sweep::Args>),
     /// Measure the project's speed targets, beside the peers
     Targets(targets::Args),
+    /// Rerun the experiments of the n-gram/2L-Approximation paper
+    TwoLevel(experiments::two_level::Args),
+    /// Redraw the time-against-space figures of the variable-length substrings paper
+    VariableLength(experiments::variable_length::Args),
+    /// Set the planner's choice against every forced method
+    Planner(experiments::planner::Args),
     /// Rerun the experiments of the two-tier index paper
     TwoTier(experiments::two_tier::Args),
     /// Rerun the experiments of the siEDM paper
     Siedm(experiments::siedm::Args),
+    /// Put the saved results into the manual's tables and plots
+    Report(report::docs::Args),
+    /// Run every command but run and sweep, with its defaults
+    All,
 }
 
-fn execute(Cli { command, bench }: Cli) -> anyhow::Result<()> {
+const ALL: [&str; 9] =
+    ["fetch", "device", "targets", "two-level", "variable-length", "planner", "two-tier", "siedm", "report"];
+
+fn execute(bench: &Bench, command: Command) -> anyhow::Result<()> {
     match command {
-        Command::Run(args) => run::run(&bench, &args),
-        Command::Targets(args) => targets::run(&bench, &args),
-        Command::TwoTier(args) => experiments::two_tier::run(&bench, &args)?.publish(&bench),
-        Command::Siedm(args) => experiments::siedm::run(&bench, &args)?.publish(&bench),
+        Command::Fetch(args) => corpus::fetch::run(bench, &args),
+        Command::Device(args) => device::run(bench, &args)?.publish(bench),
+        Command::Run(args) => run::run(bench, &args),
+        Command::Sweep(args) => sweep::run(bench, &args)?.publish(bench),
+        Command::Targets(args) => targets::run(bench, &args),
+        Command::TwoLevel(args) => experiments::two_level::run(bench, &args)?.publish(bench),
+        Command::VariableLength(args) => experiments::variable_length::run(bench, &args)?.publish(bench),
+        Command::Planner(args) => experiments::planner::run(bench, &args)?.publish(bench),
+        Command::TwoTier(args) => experiments::two_tier::run(bench, &args)?.publish(bench),
+        Command::Siedm(args) => experiments::siedm::run(bench, &args)?.publish(bench),
+        Command::Report(args) => report::docs::run(bench, &args),
+        Command::All => ALL.iter().try_for_each(|name| execute(bench, Cli::try_parse_from(["", name])?.command)),
     }
 }
 
 fn main() -> ExitCode {
-    match execute(Cli::parse()) {
+    let Cli { command, bench } = Cli::parse();
+    match execute(&bench, command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("gramstore-bench: {error:#}");

@@ -3,7 +3,8 @@
 //! Arguments: a file of records that each end in a NUL, and `ascii` or `dna`. Each line of input is a request:
 //!
 //! - `each K FORWARD [REVERSE]` searches for one pattern, given as it reads on each strand, in hexadecimal;
-//! - `lanes K PATTERN...` and `tiled K PATTERN...` search for many, in sassy's two batched modes.
+//! - `lanes K PATTERN...` and `tiles K PATTERN...` search for many, in sassy's two batched modes, which
+//!   only its IUPAC profile has.
 //!
 //! Each is answered by a line `NANOSECONDS ROWS DIGEST`.
 
@@ -84,7 +85,7 @@ impl Text {
 }
 
 fn serve<P: Profile>(text: &Text) -> Result<(), Box<dyn Error>> {
-    let (mut searcher, mut tiler) = (Searcher::<P>::new_fwd(), Searcher::<Iupac>::new_fwd());
+    let (mut searcher, mut batcher) = (Searcher::<P>::new_fwd(), Searcher::<Iupac>::new_fwd());
     for line in std::io::stdin().lines() {
         let line = line?;
         let mut words = line.split(' ');
@@ -98,10 +99,10 @@ fn serve<P: Profile>(text: &Text) -> Result<(), Box<dyn Error>> {
                 text.add_rows(pattern, k, strand == 1, &found, &mut answer);
             }
         } else {
-            let tiles = (mode == "tiled").then(|| tiler.encode_patterns(&patterns));
+            let tiles = (mode == "tiles").then(|| batcher.encode_patterns(&patterns));
             let (time, found) = text.time(|stretch| match &tiles {
-                Some(tiles) => tiler.search_encoded_patterns(tiles, stretch, k).to_vec(),
-                None => searcher.search_patterns(&patterns, stretch, k),
+                Some(tiles) => batcher.search_encoded_patterns(tiles, stretch, k).to_vec(),
+                None => batcher.search_patterns(&patterns, stretch, k),
             });
             (total, answer.rows) = (time, found.iter().map(|hits| hits.len() as u64).sum());
         }

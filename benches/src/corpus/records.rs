@@ -73,12 +73,17 @@ impl Corpus {
         self.limit.map_or_else(|| self.name.clone(), |bytes| format!("{}:{}", self.name, units::size(bytes)))
     }
 
+    /// The files and directories that it is read from.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
     pub fn files(&self) -> Result<Vec<InputFile>> {
         Ok(list(&self.inputs, &self.options)?.into_files())
     }
 
     /// Changes whenever its files or their reading do.
-    pub(super) fn fingerprint(&self) -> Result<u32> {
+    pub fn fingerprint(&self) -> Result<u32> {
         let mut hasher = crc32fast::Hasher::new();
         hasher.update(format!("{:?}", (&self.options, self.alphabet, self.take, self.limit)).as_bytes());
         for file in self.files()? {
@@ -89,6 +94,7 @@ impl Corpus {
     }
 
     /// The text of every record.
+    #[allow(dead_code)]
     pub fn texts(&self) -> Result<Vec<Vec<u8>>> {
         let mut texts = Vec::new();
         self.for_each(|item| {

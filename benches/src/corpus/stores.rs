@@ -65,7 +65,18 @@ impl Corpus {
         Ok(path)
     }
 
-    fn stem(&self) -> String {
+    /// Writes its records as FASTA, each named by its number.
+    pub fn write_fasta(&self, path: &Path) -> Result<()> {
+        let (mut out, mut number) = (BufWriter::new(fs::File::create(path)?), 0u64);
+        self.for_each(|item| {
+            number += 1;
+            Ok(writeln!(out, ">{number}").and_then(|()| out.write_all(item.text)).and_then(|()| writeln!(out))?)
+        })?;
+        Ok(out.flush()?)
+    }
+
+    /// Names what is made from it.
+    pub fn stem(&self) -> String {
         file_name(&self.label())
     }
 }

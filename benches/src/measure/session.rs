@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use gramstore::{Error, Options, Query, Snapshot, Store, Strand};
+use gramstore::{Error, Match, Options, Query, Snapshot, Store, Strand};
 
 use super::answer::Answer;
 use super::timings::{Sample, Timings};
@@ -53,6 +53,7 @@ pub struct Session {
     store: Store,
     snapshot: Snapshot,
     io: Io,
+    counts_only: bool,
 }
 
 impl Session {
@@ -67,7 +68,12 @@ impl Session {
             let path = path.display();
             ensure!(snapshot.info()?.direct, "{path} cannot be read with direct I/O; put --data on a disk of Linux");
         }
-        Ok(Self { store, snapshot, io })
+        Ok(Self { store, snapshot, io, counts_only: false })
+    }
+
+    /// Counts rows instead of taking them, which leaves out work that is the same for every method.
+    pub fn counting(self) -> Self {
+        Self { counts_only: true, ..self }
     }
 
     pub fn snapshot(&self) -> &Snapshot {
@@ -103,9 +109,12 @@ impl Session {
         let (start, mut answer) = (Instant::now(), Answer::default());
         let query = if let Some(cap) = cap { query.deadline(start + cap) } else { query };
         let mut rows = self.snapshot.search(&query)?;
-        let taken = rows.try_for_each(|row| {
-            row.map(|row| answer.add(row.record().len(), row.end(), row.cost().into(), row.strand() == Strand::Reverse))
-        });
+        let mut add =
+            |row: Match| answer.add(row.record().len(), row.end(), row.cost().into(), row.strand() == Strand::Reverse);
+        let taken = match self.counts_only {
+            true => rows.count_rows().map(|count| answer.rows = count),
+            false => rows.try_for_each(|row| row.map(&mut add)),
+        };
         let stats = rows.stats();
         drop(rows);
         let ms = start.elapsed().as_secs_f64() * 1e3;

@@ -42,6 +42,11 @@ impl Timings {
         self.0.iter().map(|sample| sample.ms).sum::<f64>() / self.len() as f64
     }
 
+    /// How many searches were stopped at their time limit.
+    pub fn stopped(&self) -> usize {
+        self.0.iter().filter(|sample| sample.answer.is_none()).count()
+    }
+
     /// The median of a counter.
     pub fn count(&self, counter: impl Fn(&Stats) -> u64) -> u64 {
         median(self.0.iter().map(|sample| counter(&sample.stats) as f64)).round() as u64
@@ -61,6 +66,13 @@ impl Timings {
             ensure!(ours == theirs, "{who} disagree on the pattern {pattern:?}: {} and {} rows", rows.0, rows.1);
         }
         Ok(())
+    }
+}
+
+impl FromIterator<f64> for Timings {
+    /// Bare times, of work other than a search.
+    fn from_iter<I: IntoIterator<Item = f64>>(times: I) -> Self {
+        Self(times.into_iter().map(|ms| Sample { ms, ..Sample::default() }).collect())
     }
 }
 
@@ -84,4 +96,16 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let rank = share * last as f64;
     let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
     below + (above - below) * rank.fract()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Timings;
+
+    #[test]
+    fn quantiles_come_from_the_sorted_times() {
+        let timings: Timings = (0..=20).rev().map(|ms| f64::from(ms * ms)).collect();
+        assert_eq!((timings.median(), timings.p95(), timings.first(2).median()), (100.0, 361.0, 380.5));
+        assert!(timings.first(0).median().is_nan());
+    }
 }

@@ -1,16 +1,15 @@
 //! The scan peer: a small program around the sassy crate, compiled for this very processor on first use.
 
-use std::fs;
-use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use gramstore::Alphabet;
 
 use crate::bench::{Bench, created, write};
 use crate::corpus::Corpus;
 use crate::measure::{Answer, Sample, Timings};
+use crate::process::{Dialogue, execute};
 use crate::progress::step;
 
 const SOURCES: [(&str, &str); 4] = [
@@ -21,11 +20,7 @@ const SOURCES: [(&str, &str); 4] = [
 ];
 
 /// The peer, with a corpus in its memory.
-pub struct Sassy {
-    child: Child,
-    requests: ChildStdin,
-    replies: BufReader<ChildStdout>,
-}
+pub struct Sassy(Dialogue);
 
 impl Sassy {
     /// None, with the reason on standard error, if the peer cannot be built here.
@@ -33,14 +28,8 @@ impl Sassy {
         let Ok(program) = build(bench).inspect_err(|error| eprintln!("sassy is not measured: {error:#}")) else {
             return Ok(None);
         };
-        let mut child = Command::new(program)
-            .arg(corpus.flat_text(bench)?)
-            .arg(if corpus.alphabet() == Alphabet::Dna { "dna" } else { "ascii" })
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let (requests, replies) = child.stdin.take().zip(child.stdout.take()).context("sassy has no pipes")?;
-        Ok(Some(Self { child, requests, replies: BufReader::new(replies) }))
+        let profile = if corpus.alphabet() == Alphabet::Dna { "dna" } else { "ascii" };
+        Ok(Some(Self(Dialogue::start(Command::new(program).arg(corpus.flat_text(bench)?).arg(profile))?)))
     }
 
     /// Times the patterns one at a time.
@@ -54,18 +43,10 @@ impl Sassy {
         let reverse = patterns.iter().filter(|_| both_strands).map(|pattern| reverse_complement(pattern));
         let hex = |pattern: Vec<u8>| pattern.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
         let words: Vec<String> = patterns.iter().cloned().chain(reverse).map(hex).collect();
-        self.requests.write_all(format!("{mode} {k} {}\n", words.join(" ")).as_bytes()).context("sassy stopped")?;
-        let mut reply = String::new();
-        self.replies.read_line(&mut reply)?;
+        let reply = self.0.ask(&format!("{mode} {k} {}", words.join(" ")))?;
         let numbers: Vec<u64> = reply.split_whitespace().map_while(|word| word.parse().ok()).collect();
-        let [nanoseconds, rows, digest] = numbers[..] else { bail!("sassy stopped without an answer") };
+        let [nanoseconds, rows, digest] = numbers[..] else { bail!("sassy answered {reply:?}") };
         Ok(Sample { ms: nanoseconds as f64 / 1e6, answer: Some(Answer { rows, digest }), ..Sample::default() })
-    }
-}
-
-impl Drop for Sassy {
-    fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
     }
 }
 
@@ -75,25 +56,17 @@ fn reverse_complement(bases: &[u8]) -> Vec<u8> {
 }
 
 fn build(bench: &Bench) -> Result<PathBuf> {
-    let folder = std::path::absolute(bench.folder("peers/sassy")?)?;
+    let version = crc32fast::hash(SOURCES.map(|source| source.1).concat().as_bytes());
+    let folder = std::path::absolute(bench.folder(&format!("peers/sassy.{version:08x}"))?)?;
     let program = folder.join(format!("target/release/gramstore-bench-sassy{}", std::env::consts::EXE_SUFFIX));
-    let is_current = |(name, text): &(&str, &str)| fs::read(folder.join(name)).is_ok_and(|old| old == text.as_bytes());
-    if program.exists() && SOURCES.iter().all(is_current) {
+    if program.exists() {
         return Ok(program);
     }
-    let _ = fs::remove_file(&program);
     created(folder.join("src"))?;
     SOURCES.iter().try_for_each(|(name, text)| write(&folder.join(name), text))?;
-    step("compiling the sassy peer", || {
-        let output = Command::new("cargo")
-            .args(["build", "--release", "--quiet", "--locked", "--target-dir", "target"])
-            .env("RUSTFLAGS", "-C target-cpu=native")
-            .env_remove("CARGO_ENCODED_RUSTFLAGS")
-            .current_dir(&folder)
-            .output()
-            .context("cannot run cargo")?;
-        let errors = String::from_utf8_lossy(&output.stderr);
-        ensure!(output.status.success(), "it needs AVX2 or NEON, and cargo said:\n{}", errors.trim());
-        Ok(program)
-    })
+    let mut cargo = Command::new("cargo");
+    cargo.args(["build", "--release", "--quiet", "--locked", "--target-dir", "target"]).current_dir(&folder);
+    cargo.env("RUSTFLAGS", "-C target-cpu=native").env_remove("CARGO_ENCODED_RUSTFLAGS");
+    step("compiling the sassy peer", || execute(&mut cargo)).context("it needs cargo, and AVX2 or NEON")?;
+    Ok(program)
 }

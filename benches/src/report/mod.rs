@@ -1,6 +1,7 @@
 //! Results as titled tables and line plots, and the forms that they are shown and saved in.
 
 mod csv;
+pub mod docs;
 mod html;
 mod machine;
 mod model;
@@ -8,6 +9,8 @@ mod plot;
 mod save;
 mod svg;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod verdict;
 

@@ -47,14 +47,12 @@ impl Plot {
         Self { title: title.into(), x, y, series: Vec::new() }
     }
 
-    /// Adds a point to the line of this name, unless the axes have no place for it.
+    /// Adds a point to the line of this name, if the axes have a place for it. The line gets its colour either way.
     pub fn add(&mut self, line: &str, x: f64, y: f64) {
-        if !self.x.shows(x) || !self.y.shows(y) {
-            return;
-        }
-        match self.series.iter_mut().find(|series| series.name == line) {
-            Some(series) => series.points.push((x, y)),
-            None => self.series.push(Series { name: line.into(), points: vec![(x, y)] }),
-        }
+        let at = self.series.iter().position(|series| series.name == line).unwrap_or_else(|| {
+            self.series.push(Series { name: line.into(), points: Vec::new() });
+            self.series.len() - 1
+        });
+        self.series[at].points.extend((self.x.shows(x) && self.y.shows(y)).then_some((x, y)));
     }
 }

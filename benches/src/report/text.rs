@@ -22,11 +22,13 @@ pub fn terminal(table: &Table) -> String {
     out
 }
 
+pub fn escape_markdown(text: &str) -> String {
+    let marked = |letter: char| "\\|<>&*_[]`".contains(letter).then_some('\\').into_iter().chain([letter]);
+    printable(text).chars().flat_map(marked).collect()
+}
+
 pub fn markdown(table: &Table) -> String {
-    let escape = |cell: &String| {
-        let marked = |letter: char| "\\|<>&*_[]`".contains(letter).then_some('\\').into_iter().chain([letter]);
-        cell.chars().flat_map(marked).collect::<String>()
-    };
+    let escape = |cell: &String| escape_markdown(cell);
     let mut lines: Vec<String> = cells(table)
         .iter()
         .map(|row| format!("| {} |\n", row.iter().map(escape).collect::<Vec<_>>().join(" | ")))

@@ -1,14 +1,18 @@
 //! The options of `targets`.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
 use crate::bench::Bench;
 use crate::corpus::Corpus;
+use crate::peers::Gramstore;
 use crate::units::parse_size;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Groups to measure, or parts of the names of search rows, such as dna or 'protein 50/8'
+    /// Groups to measure (search, cold, load, exact, vmatch, batch, updates, code, scale, repeats, huge), or parts of
+    /// the names of search rows, such as dna or 'protein 50/8'
     #[arg(long, value_name = "FILTER", value_delimiter = ',')]
     pub only: Vec<String>,
     /// The most patterns to time in a row
@@ -26,11 +30,18 @@ pub struct Args {
     /// Use only this much of each corpus, to try the harness out
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub size: Option<u64>,
+    /// The gramstore command, if it is not beside this program
+    #[arg(long, value_name = "PATH")]
+    pub gramstore: Option<PathBuf>,
 }
 
 impl Args {
     pub(super) fn corpus(&self, bench: &Bench, name: &str) -> Result<Corpus> {
         Ok(Corpus::named(bench, name)?.first(self.size))
+    }
+
+    pub(super) fn command(&self) -> Result<Gramstore> {
+        Gramstore::find(self.gramstore.as_deref())
     }
 
     pub(super) fn wants_group(&self, group: &str) -> bool {

@@ -1,0 +1,90 @@
+use std::fs;
+use std::path::Path;
+
+use gramstore::{Alphabet, Store};
+use gramstore_input::InputOptions;
+
+use super::{Corpus, Indexes, Patterns, Shape};
+use crate::bench::Bench;
+use crate::measure::{Effort, Io, Session};
+
+fn corpus(folder: &Path, text: &str) -> Corpus {
+    fs::write(folder.join("input"), text).unwrap();
+    Corpus::of_files(&[folder.join("input")], InputOptions::default(), None).unwrap()
+}
+
+fn random_lines(symbols: &str, lines: usize) -> String {
+    let (mut rng, symbols) = (fastrand::Rng::with_seed(3), symbols.chars().collect::<Vec<_>>());
+    let mut line = || (0..rng.usize(..90)).map(|_| symbols[rng.usize(..symbols.len())]).collect::<String>() + "\n";
+    (0..lines).map(|_| line()).collect()
+}
+
+#[test]
+fn patterns_have_their_length_and_lie_within_half_k_of_a_record() {
+    let folder = tempfile::tempdir().unwrap();
+    let (bench, corpus) = (Bench::inside(folder.path()), corpus(folder.path(), &random_lines("abcdefghéß語 ", 200)));
+    let source = Patterns::of(&bench, &corpus).unwrap();
+    let patterns = source.timed(Shape::new(30, 6), 100).unwrap();
+    assert!(patterns.iter().all(|pattern| str::from_utf8(pattern).unwrap().chars().count() == 30));
+    assert_eq!(source.timed(Shape::new(30, 6), 7).unwrap(), patterns[..7]);
+    assert!(source.others(Shape::new(30, 6), 100).unwrap().iter().all(|other| !patterns.contains(other)));
+
+    let session = Session::open(&corpus.store(&bench, &Indexes::default()).unwrap(), Io::Warm, None).unwrap();
+    let found_within = |k| {
+        let timings = session.time(&Shape::new(30, k).query(), &patterns, Effort::ALL).unwrap();
+        timings.0.iter().filter(|sample| sample.stats.rows > 0).count()
+    };
+    assert_eq!(found_within(3), 100);
+    assert!(found_within(2) < 50, "most patterns keep all three edits");
+    assert!(source.timed(Shape::new(95, 0), 1).unwrap_err().to_string().contains("no records of 95 symbols"));
+}
+
+#[test]
+fn dna_patterns_hold_no_n() {
+    let folder = tempfile::tempdir().unwrap();
+    let corpus = corpus(folder.path(), &format!(">x\n{}{}", random_lines("ACGT", 20), "N".repeat(500)));
+    assert_eq!(corpus.alphabet(), Alphabet::Dna);
+    let patterns = Patterns::of(&Bench::inside(folder.path()), &corpus).unwrap().timed(Shape::new(20, 8), 200).unwrap();
+    assert!(!patterns.concat().contains(&b'N'));
+}
+
+#[test]
+fn a_store_is_kept_until_its_corpus_changes() {
+    let folder = tempfile::tempdir().unwrap();
+    let bench = Bench::inside(folder.path());
+    let path = corpus(folder.path(), "one\ntwo\n").store(&bench, &Indexes::default()).unwrap();
+    let records = || Store::open(&path).unwrap().snapshot().unwrap().info().unwrap().records;
+    let mut writer = Store::open(&path).unwrap().writer().unwrap();
+    writer.add("mark", "lost in a rebuild").and_then(|()| writer.commit()).unwrap();
+    drop(writer);
+    let same = Corpus::of_files(&[folder.path().join("input")], InputOptions::default(), None).unwrap();
+    same.store(&bench, &Indexes::default()).unwrap();
+    assert_eq!(records(), 3);
+    corpus(folder.path(), "one\n").store(&bench, &Indexes::default()).unwrap();
+    assert_eq!(records(), 1);
+}
+
+#[test]
+fn a_size_cuts_the_last_record() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(corpus(folder.path(), "one\ntwo\nthree\n").first(Some(5)).texts().unwrap(), [&b"one"[..], b"tw"]);
+}
+
+#[test]
+fn indexes_print_as_they_are_written() {
+    for text in ["default", "none", "qgram:q=3", "2l:m=4:n=2+qsample"] {
+        assert_eq!(text.parse::<Indexes>().unwrap().to_string(), text);
+    }
+    assert!(["", "qgram:q", "qgram:z=1", "btree"].iter().all(|text| text.parse::<Indexes>().is_err()));
+}
+
+#[test]
+fn different_rows_are_caught_even_when_they_are_as_many() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = corpus(folder.path(), "lantern rope\n").store(&Bench::inside(folder.path()), &Indexes::default());
+    let session = Session::open(&path.unwrap(), Io::Warm, None).unwrap();
+    let time = |pattern: &str| session.time(&Shape::new(4, 0).query(), &[pattern.into()], Effort::ALL).unwrap();
+    let compare = |other| time("rope").check_against(&time(other), &[b"rope".into()], "they");
+    assert!(compare("rope").is_ok());
+    assert_eq!(compare("tern").unwrap_err().to_string(), "they disagree on the pattern \"rope\": 1 and 1 rows");
+}

@@ -1,0 +1,35 @@
+//! The gramstore command, as users run it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use super::kept::Built;
+use crate::process::execute_watched;
+use crate::progress::step;
+
+pub struct Gramstore(PathBuf);
+
+impl Gramstore {
+    /// The one that is named, or else the one beside this program.
+    pub fn find(named: Option<&Path>) -> Result<Self> {
+        let beside = std::env::current_exe()?.with_file_name(format!("gramstore{}", std::env::consts::EXE_SUFFIX));
+        let path = std::path::absolute(named.unwrap_or(&beside))?;
+        ensure!(path.is_file(), "{} is missing; run `cargo build --release`, or give --gramstore", path.display());
+        Ok(Self(path))
+    }
+
+    pub fn command(&self, verb: &str, store: &Path) -> Command {
+        let mut command = Command::new(&self.0);
+        command.arg(verb).arg(store);
+        command
+    }
+
+    /// Times `gramstore build` of a new store.
+    pub fn build(&self, store: &Path, input: &Path, flags: &[&str]) -> Result<Built> {
+        let what = format!("gramstore build {} {}", input.file_name().unwrap_or_default().display(), flags.join(" "));
+        let run = step(what.trim_end(), || execute_watched(self.command("build", store).arg(input).args(flags)))?;
+        Built::of(&run, store)
+    }
+}

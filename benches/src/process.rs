@@ -1,0 +1,117 @@
+//! Running other programs.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+/// What a program printed, and what it took from start to exit.
+pub struct Finished {
+    pub ms: f64,
+    pub output: String,
+    /// Its most resident bytes, if they were watched.
+    pub peak: Option<u64>,
+}
+
+pub fn is_installed(program: &str) -> bool {
+    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(&name).is_file())
+}
+
+fn name(command: &Command) -> String {
+    command.get_program().to_string_lossy().into_owned()
+}
+
+fn spawn(command: &mut Command) -> Result<Child> {
+    command.spawn().map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => anyhow!("{} is not installed", name(command)),
+        _ => anyhow!("cannot run {}: {error}", name(command)),
+    })
+}
+
+/// Runs a program, which must succeed.
+pub fn execute(command: &mut Command) -> Result<Finished> {
+    execute_within(command, Duration::MAX)?.context("a program without a time limit was stopped")
+}
+
+/// Gives None if the program had to be stopped. As with grep, status 1 without a message is no failure.
+pub fn execute_within(command: &mut Command, limit: Duration) -> Result<Option<Finished>> {
+    let mut errors = tempfile::tempfile()?;
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
+    let start = Instant::now();
+    let mut child = spawn(command)?;
+    let (mut pipe, (sender, receiver)) = (child.stdout.take().context("a pipe is missing")?, mpsc::channel());
+    let mut drain = move || {
+        let mut output = Vec::new();
+        let _ = sender.send(pipe.read_to_end(&mut output).map(|_| output));
+    };
+    if limit == Duration::MAX {
+        drain();
+    } else {
+        std::thread::spawn(drain);
+    }
+    let Ok(output) = receiver.recv_timeout(limit) else {
+        child.kill().and_then(|()| child.wait())?;
+        return Ok(None);
+    };
+    let status = child.wait()?;
+    let ms = start.elapsed().as_secs_f64() * 1e3;
+    check(command, status, &mut errors)?;
+    Ok(Some(Finished { ms, output: String::from_utf8_lossy(&output?).into_owned(), peak: None }))
+}
+
+fn check(command: &Command, status: ExitStatus, errors: &mut std::fs::File) -> Result<()> {
+    let mut said = Vec::new();
+    errors.rewind().and_then(|()| errors.read_to_end(&mut said))?;
+    let said = String::from_utf8_lossy(&said[said.len().saturating_sub(2000)..]);
+    let found_nothing = status.code() == Some(1) && said.is_empty();
+    ensure!(status.success() || found_nothing, "{} failed with {status}: {}", name(command), said.trim());
+    Ok(())
+}
+
+/// As [`execute`], with the peak memory where GNU time is installed. The system would charge a direct child of this
+/// process with this process's own peak.
+pub fn execute_watched(command: &mut Command) -> Result<Finished> {
+    if !execute(Command::new("time").arg("--version")).is_ok_and(|time| time.output.contains("GNU")) {
+        return execute(command);
+    }
+    let log = tempfile::NamedTempFile::new()?;
+    let mut watched = Command::new("time");
+    watched.args(["-f", "%M", "-o"]).arg(log.path()).arg(command.get_program()).args(command.get_args());
+    watched.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
+    let finished = execute(&mut watched).with_context(|| name(command))?;
+    let kibibytes = std::fs::read_to_string(log.path())?.lines().last().and_then(|line| line.parse::<u64>().ok());
+    Ok(Finished { peak: kibibytes.map(|kibibytes| kibibytes << 10), ..finished })
+}
+
+/// A running program that answers each line with a line.
+pub struct Dialogue {
+    name: String,
+    child: Child,
+    requests: ChildStdin,
+    replies: BufReader<ChildStdout>,
+}
+
+impl Dialogue {
+    pub fn start(command: &mut Command) -> Result<Self> {
+        let mut child = spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let (requests, replies) = child.stdin.take().zip(child.stdout.take()).context("a pipe is missing")?;
+        Ok(Self { name: name(command), child, requests, replies: BufReader::new(replies) })
+    }
+
+    pub fn ask(&mut self, request: &str) -> Result<String> {
+        let mut reply = String::new();
+        let sent = self.requests.write_all(format!("{request}\n").as_bytes());
+        let read = sent.and_then(|()| self.replies.read_line(&mut reply));
+        ensure!(read.is_ok_and(|bytes| bytes > 0), "{} stopped without an answer", self.name);
+        Ok(reply.trim_end().into())
+    }
+}
+
+impl Drop for Dialogue {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
