@@ -122,7 +122,8 @@ fn time_within(mut curve: Vec<(f64, f64)>, space: f64) -> Option<f64> {
 }
 
 fn gains(points: &[Point], shapes: &[Shape]) -> (Table, Verdict) {
-    let columns = ["length/k", "as large as", "space", "qgram ms", "prefix-free ms", "prefix-coalesced ms", "% less time"];
+    let columns =
+        ["length/k", "as large as", "space", "qgram ms", "prefix-free ms", "prefix-coalesced ms", "% less time"];
     let (mut table, mut gains) = (Table::new("At equal space", &columns), Vec::new());
     let of_kind = |kind| points.iter().filter(move |point| point.index.kind() == kind);
     for (at, shape) in shapes.iter().enumerate() {
@@ -131,10 +132,11 @@ fn gains(points: &[Point], shapes: &[Shape]) -> (Table, Verdict) {
             let times =
                 [IndexKind::PrefixFree, IndexKind::PrefixCoalesced].map(|kind| time_within(curve(kind), fixed.space));
             let time = time_within(curve(IndexKind::Qgram), fixed.space).unwrap_or(f64::NAN);
- let better = times.into_iter().flatten().reduce(f64::min);
+            let better = times.into_iter().flatten().reduce(f64::min);
             let gain = better.map(|better| 100.0 * (1.0 - better / time));
             table.push(row![shape.to_string(), fixed.name(), fixed.space, time, times[0], times[1], gain]);
-            let basis = |better| format!("{shape}, space {}: {} and {} ms", figure(fixed.space), figure(time), figure(better));
+            let basis =
+                |better| format!("{shape}, space {}: {} and {} ms", figure(fixed.space), figure(time), figure(better));
             gains.extend(gain.zip(better.map(basis)));
         }
     }

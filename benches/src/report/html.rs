@@ -12,7 +12,7 @@ const HEAD: &str = r#"<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 1320px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; margin: 2em }
 p { max-width: 60em }
 h2 { font-size: 1.15em; margin: 1.6em 0 .4em }
 svg { max-width: 100%; height: auto; vertical-align: top; margin: .5em 0 }
