@@ -94,7 +94,6 @@ impl Corpus {
     }
 
     /// The text of every record.
-    #[allow(dead_code)]
     pub fn texts(&self) -> Result<Vec<Vec<u8>>> {
         let mut texts = Vec::new();
         self.for_each(|item| {

@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(short, value_name = "LIST", value_delimiter = ',', default_value = "0,2,4")]
     k: Vec<u32>,
     /// Sizes of the buffer pool
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "64MiB", value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "256MiB", value_parser = parse_size)]
     pub cache: Vec<u64>,
     /// Where pages come from
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "warm")]
