@@ -8,6 +8,7 @@ mod rows;
 mod script;
 mod sweep;
 mod task;
+mod walk;
 
 pub use query::SimilarQuery;
 pub use row::Similar;

@@ -65,7 +65,7 @@ impl Nearest {
     fn best_within(&self, task: &mut Task, mut k: u32, count: usize) -> Result<Vec<Rank>> {
         let (mut sweep, mut best) = (Sweep::default(), BinaryHeap::new());
         while let Some(found) = sweep.next(task, k)? {
-            let rank = Rank { cost: found.bounds.upper, segment: found.segment, ordinal: found.span.ordinal };
+            let rank = Rank { cost: found.bounds.upper, segment: found.segment, ordinal: found.ordinal };
             if rank.cost <= k && Some(rank) > self.last {
                 best.push(rank);
                 if best.len() > count {

@@ -104,7 +104,7 @@ impl SimilarRecords {
             if (if is_undecided { self.wants_undecided } else { !self.is_top })
                 && let Some(record) = self.sweep.record(&found).transpose()?
             {
-                return self.row(record, self.sweep.text.clone(), &found.bounds, is_undecided).map(Some);
+                return self.row(record, found.text, &found.bounds, is_undecided).map(Some);
             }
         }
         Ok(None)

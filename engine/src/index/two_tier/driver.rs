@@ -17,8 +17,7 @@ use crate::segment::{Draft, Segment};
 pub(in crate::index) struct TwoTier;
 
 fn shape(index: &Index) -> Shape {
-    let least = index.get(Parameter::MinCluster);
-    let most = index.get(Parameter::MaxCluster).unwrap_or(least.unwrap_or(0).max(128));
+    let most = index.get(Parameter::MaxCluster).unwrap_or(CLUSTER_MEMBERS as u64);
     Shape {
         form: match index.get(Parameter::Trie) {
             Some(0) => Form::Full,
@@ -26,7 +25,7 @@ fn shape(index: &Index) -> Shape {
             _ => Form::Compact,
         },
         range: index.get(Parameter::FrequencyRange).unwrap_or(1) as u8,
-        least: least.unwrap_or(most.div_ceil(4)) as usize,
+        least: index.get(Parameter::MinCluster).unwrap_or(most.div_ceil(4)) as usize,
         most: most as usize,
     }
 }

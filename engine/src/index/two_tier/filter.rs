@@ -8,7 +8,7 @@ use super::bounds::{Allowance, GramLoss};
 use super::layout::{Columns, Node, PAGE_MEMBERS, decode_place};
 use super::lists::{self, Survivor};
 use super::run::MOST_RECORDS;
-use super::sift::sift;
+use super::sift::{prefetch, sift};
 use super::signature::{Frequencies, Signature, frequencies, gram_bits};
 use super::stored::{Group, Stored};
 use crate::control::Control;
@@ -17,6 +17,9 @@ use crate::segment::Segment;
 
 /// So many clusters' pages are read at once.
 const BATCH: usize = 96;
+/// Signatures are asked of memory so many clusters, or parts of one on a page, before they are compared.
+const AHEAD: usize = 3;
+const PAGE: u64 = PAGE_MEMBERS as u64;
 /// Joining a page of lists takes as long as verifying this many records.
 const RECORDS_A_LIST_PAGE: u64 = 4;
 
@@ -154,32 +157,34 @@ impl Filter {
         allowance: &Allowance,
         out: &mut Vec<u32>,
     ) -> Result<()> {
-        const PAGE: u64 = PAGE_MEMBERS as u64;
-        let pages_of = |cluster: &Cluster| cluster.members.start / PAGE..cluster.members.end.div_ceil(PAGE);
-        let mut indexes: Vec<u64> = clusters.iter().rev().flat_map(pages_of).collect();
-        indexes.dedup();
-        let (pages, mut at) = (reader.pages(&self.stored.members, &indexes)?, 0);
+        let (mut indexes, mut pieces) = (Vec::with_capacity(2 * BATCH), Vec::with_capacity(2 * BATCH));
         for cluster in clusters.iter().rev() {
-            self.survivors.clear();
-            for index in pages_of(cluster) {
-                at += usize::from(indexes[at] != index);
-                let (page, base, Range { start, end }) =
-                    (Columns::of(&pages[at]), index * PAGE, cluster.members.clone());
-                let slots = start.saturating_sub(base) as usize..(end - base).min(PAGE) as usize;
-                let mut keep = |slot: usize, edits| {
-                    // The record's grams outnumber the string's by `longer`, and it loses that many more.
-                    let spare = allowance.loss.most(allowance.k, edits) - allowance.longer;
-                    let member = (base + slot as u64 - start) as u8;
-                    self.survivors.push(Survivor { member, record: page.record(slot), spare });
-                };
-                match self.tiers.signatures {
-                    true => sift(page, slots, self.signature, allowance, keep),
-                    false => slots.for_each(|slot| keep(slot, allowance.longer + allowance.shorter)),
-                }
+            let Range { start, end } = cluster.members;
+            for index in start / PAGE..end.div_ceil(PAGE) {
+                indexes.extend((indexes.last() != Some(&index)).then_some(index));
+                let slots = start.saturating_sub(index * PAGE) as usize..(end - index * PAGE).min(PAGE) as usize;
+                pieces.push((cluster, indexes.len() - 1, slots));
             }
-            if !self.survivors.is_empty() {
+        }
+        let pages = reader.pages(&self.stored.members, &indexes)?;
+        for (number, (cluster, page, slots)) in pieces.iter().cloned().enumerate() {
+            for (_, page, slots) in pieces.iter().take(number + AHEAD + 1).skip(number + AHEAD * number.min(1)) {
+                prefetch(Columns::of(&pages[*page]), slots.clone());
+            }
+            let (base, page) = (indexes[page] * PAGE, Columns::of(&pages[page]));
+            let mut keep = |slot: usize, edits| {
+                // The record's grams outnumber the string's by `longer`, and it loses that many more.
+                let spare = allowance.loss.most(allowance.k, edits) - allowance.longer;
+                let member = (base + slot as u64 - cluster.members.start) as u8;
+                self.survivors.push(Survivor { member, record: page.record(slot), spare });
+            };
+            match self.tiers.signatures {
+                true => sift(page, slots, self.signature, allowance, keep),
+                false => slots.for_each(|slot| keep(slot, allowance.longer + allowance.shorter)),
+            }
+            if cluster.members.end <= base + PAGE && !self.survivors.is_empty() {
                 self.join(reader, decode_place(cluster.place), allowance)?;
-                out.extend(self.survivors.iter().map(|survivor| survivor.record));
+                out.extend(self.survivors.drain(..).map(|survivor| survivor.record));
             }
         }
         Ok(())

@@ -94,12 +94,12 @@ fn each_tier_filters_and_little_is_read() {
         snapshot.similar(&query.clone().filters(trie, signatures, lists)).unwrap().count_candidates().unwrap()
     };
     assert_eq!(left(false, false, false), 30_000);
-    assert!(left(true, false, false) < 5_000 && left(false, true, false) < 5 && left(false, false, true) < 5);
+    assert!(left(true, false, false) < 7_000 && left(false, true, false) < 5 && left(false, false, true) < 5);
     store.clear_cache();
     let mut found = snapshot.similar(&query).unwrap();
     assert_eq!(found.by_ref().count(), 1);
     assert!(found.stats().pages() < 60, "{}", found.stats());
-    assert!((40_000 / 128..40_000 / 32).contains(&figure(&store, "clusters")));
+    assert!((40_000 / 256..40_000 / 64).contains(&figure(&store, "clusters")));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::alphabet::CodeSet;
 /// So many of a node's records choose the code that splits it.
 const SAMPLE: usize = 512;
 /// The most codes that are added to a finished cluster's path. Each is a word to read in every search that gets there.
-const EXTRA_STEPS: usize = 3;
+const EXTRA_STEPS: usize = 6;
 
 /// The order is that of `Parameter::Trie`'s choices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

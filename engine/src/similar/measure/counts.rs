@@ -1,6 +1,6 @@
 //! Lower bounds from counting symbols and grams.
 
-use crate::alphabet::Pattern;
+use crate::alphabet::{Pattern, Symbols};
 use crate::index::two_tier::{GramLoss, LONGEST_GRAM};
 
 /// No record has this id.
@@ -17,6 +17,8 @@ pub(super) struct Counts {
     /// How often the string has each pair of neighbours, by their hash.
     pairs: Vec<i32>,
     length: usize,
+    /// Which bytes are symbols that match none of the string's.
+    is_foreign: [bool; 256],
 }
 
 fn pair_cells(ids: &[u16]) -> impl Iterator<Item = usize> {
@@ -44,7 +46,16 @@ impl Counts {
         let plain = pattern.ids.iter().filter(|&&id| pattern.accepted(id).count() == 1);
         let ambiguous = pattern.len() - plain.inspect(|&&id| own[usize::from(id)] += 1).count();
         pair_cells(&pattern.ids).for_each(|cell| pairs[cell] += 1);
-        Self { balance: own.clone(), own, ambiguous, pairs, length: pattern.len() }
+        let (bytes, mut narrow) = (std::array::from_fn::<u8, 256, _>(|byte| byte as u8), Symbols::default());
+        pattern.translate(&bytes[..if pattern.coding.is_narrow(&bytes) { 256 } else { 128 }], &mut narrow);
+        let is_foreign = std::array::from_fn(|byte| narrow.ids.get(byte) == Some(&0));
+        Self { balance: own.clone(), own, ambiguous, pairs, length: pattern.len(), is_foreign }
+    }
+
+    /// A part of the frequency distance that needs no translation, and rules most records out.
+    #[inline]
+    pub fn foreign(&self, record: &[u8]) -> u32 {
+        record.iter().map(|&byte| u32::from(self.is_foreign[usize::from(byte)])).sum()
     }
 
     /// The frequency distance: a script has at least so many edits, since moves change no symbol's count.

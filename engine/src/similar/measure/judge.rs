@@ -65,6 +65,9 @@ impl Measure {
     /// the same however it is come upon.
     #[inline]
     pub fn bounds(&mut self, record: &[u8], k: u32, control: &Control) -> Result<Option<Bounds>> {
+        if self.counts.foreign(record) > k {
+            return Ok(None);
+        }
         self.pattern.translate(record, &mut self.text);
         let edits = self.counts.least_edits(&self.text.ids);
         if edits > k {

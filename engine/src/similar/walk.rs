@@ -1,0 +1,197 @@
+//! The text of one segment's candidates, in order: those that its index leaves, or all of a fitting size.
+
+use std::ops::{Range, RangeInclusive};
+
+use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, PageSet, Reader};
+
+use super::task::Task;
+use crate::alphabet::SEPARATOR;
+use crate::error::Result;
+use crate::index::IndexKind;
+use crate::index::two_tier::{Filter, LONGEST_RECORD};
+use crate::query::Stats;
+use crate::segment::{Catalog, Live, Record};
+
+/// A batch stops growing at so many bytes, or once so many records have been looked at.
+const BATCH_BYTES: u64 = 64 * PAYLOAD as u64;
+const BATCH_RECORDS: u64 = 1024;
+
+pub(super) struct Walk {
+    live: Live,
+    reader: Reader,
+    catalog: Catalog,
+    filter: Option<Filter>,
+    /// The records that are dealt with now: a run of the index, or what is left to scan.
+    run: Range<u64>,
+    /// What the filter left of the run, last first.
+    passed: Vec<u32>,
+    /// The numbers and places of the records that come next, last first.
+    batch: Vec<(u64, Range<u64>)>,
+    pinned: PageSet,
+    /// The text that was read last, and its place.
+    bytes: Vec<u8>,
+    held: Range<u64>,
+    /// A scan of much text reads past the cache.
+    is_streamed: bool,
+}
+
+impl Walk {
+    pub fn new(live: &Live, task: &Task) -> Result<Self> {
+        let segment = &live.segment;
+        let probe = task.probe.as_ref().filter(|_| segment.section(IndexKind::TwoTier.owner(), 0).is_some());
+        Ok(Self {
+            live: live.clone(),
+            reader: segment.reader(),
+            catalog: Catalog::new(segment),
+            filter: probe.map(|probe| Filter::new(segment, probe)).transpose()?,
+            run: 0..0,
+            passed: Vec::new(),
+            batch: Vec::new(),
+            pinned: PageSet::default(),
+            bytes: Vec::new(),
+            held: 0..0,
+            is_streamed: probe.is_none() && segment.text.bytes() > task.scope.cache_bytes as u64 / 4 * 3,
+        })
+    }
+
+    pub fn stats(&self) -> Stats {
+        let postings = self.filter.as_ref().map_or(0, |filter| filter.postings);
+        Stats { postings, ..Stats::of_reader(self.reader.stats()) }
+    }
+
+    pub fn record(&mut self, ordinal: u64) -> Result<Record> {
+        Ok(self.catalog.record_at(&mut self.reader, ordinal)?)
+    }
+
+    fn left_in_run(&self) -> u64 {
+        if self.filter.is_some() { self.passed.len() as u64 } else { self.run.end - self.run.start }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.batch.is_empty() && self.left_in_run() == 0 && self.run.end >= self.live.segment.footer.records
+    }
+
+    fn next_run(&mut self, task: &Task, k: u32) -> Result<()> {
+        let (first, records) = (self.run.end, self.live.segment.footer.records);
+        let end = match self.filter.as_mut().filter(|_| first < records) {
+            Some(filter) => filter.run(&mut self.reader, first, k + task.slack, &task.control, &mut self.passed)?,
+            None => records,
+        };
+        self.run = first..end;
+        self.passed.reverse();
+        Ok(())
+    }
+
+    /// Passes over the next run, and returns how many candidates it has.
+    pub fn skip_run(&mut self, task: &Task) -> Result<u64> {
+        self.next_run(task, task.k)?;
+        let count = self.left_in_run();
+        (self.run.start, self.passed) = (self.run.end, Vec::new());
+        Ok(count)
+    }
+
+    /// Gathers the next live records whose size in bytes does not rule them out.
+    pub fn fill(&mut self, task: &mut Task, k: u32) -> Result<()> {
+        if self.left_in_run() == 0 {
+            self.next_run(task, k)?;
+        }
+        let length = task.measure.pattern.len() as u64;
+        let longest = (length + u64::from(k)).min(LONGEST_RECORD as u64) * self.live.segment.widest();
+        let sizes = length.saturating_sub(k.into())..=longest;
+        if self.filter.is_some() || !self.gather_lines(&sizes)? {
+            self.gather_records(&sizes)?;
+        }
+        task.stats.candidates += self.batch.len() as u64;
+        self.batch.reverse();
+        Ok(())
+    }
+
+    /// Where records are short and hold no separator, finding those is much faster than looking each record up.
+    /// Returns whether that is so here.
+    fn gather_lines(&mut self, sizes: &RangeInclusive<u64>) -> Result<bool> {
+        let records = self.run.start..self.run.end.min(self.run.start + BATCH_RECORDS);
+        if records.end - records.start < BATCH_RECORDS / 16 {
+            return Ok(false);
+        }
+        let place = self.catalog.extent(&mut self.reader, &records)?;
+        if place.end - place.start > BATCH_BYTES {
+            return Ok(false);
+        }
+        self.hold(place.clone())?;
+        if memchr::memchr_iter(SEPARATOR, &self.bytes).count() as u64 != records.end - records.start {
+            return Ok(false);
+        }
+        let mut start = place.start;
+        for (ordinal, end) in records.clone().zip(memchr::memchr_iter(SEPARATOR, &self.bytes)) {
+            let end = place.start + end as u64;
+            if sizes.contains(&(end - start)) {
+                self.batch.push((ordinal, start..end));
+            }
+            start = end + 1;
+        }
+        if self.live.deleted.records() > 0 {
+            self.batch.retain(|record| self.live.deleted.run_end(record.0).is_none());
+        }
+        self.run.start = records.end;
+        Ok(true)
+    }
+
+    fn gather_records(&mut self, sizes: &RangeInclusive<u64>) -> Result<()> {
+        let (mut bytes, is_filtered) = (0, self.filter.is_some());
+        // Candidates lie far apart, so each pins a page of its own.
+        for _ in 0..if is_filtered { BATCH_PAGES as u64 / 2 } else { BATCH_RECORDS } {
+            let ordinal = match is_filtered {
+                _ if bytes >= BATCH_BYTES => None,
+                true => self.passed.pop().map(|record| self.run.start + u64::from(record)),
+                false => self.run.next(),
+            };
+            let Some(ordinal) = ordinal else { break };
+            if self.live.deleted.run_end(ordinal).is_none() {
+                let place = self.catalog.span(&mut self.reader, ordinal)?.text;
+                if sizes.contains(&(place.end - place.start)) {
+                    bytes += place.end - place.start;
+                    self.batch.push((ordinal, place));
+                }
+            }
+        }
+        if !self.is_streamed {
+            self.pinned =
+                self.reader.fetch(&self.live.segment.text, self.batch.iter().map(|record| record.1.clone()))?;
+            // Asking memory for all of them at once is quicker than waiting for each in turn.
+            let firsts = self.batch.iter().filter_map(|record| self.pinned.tail(record.1.start).map(|text| text[0]));
+            std::hint::black_box(firsts.fold(0, |any, byte| any | byte));
+        }
+        Ok(())
+    }
+
+    fn hold(&mut self, place: Range<u64>) -> Result<()> {
+        let text = &self.live.segment.text;
+        self.bytes.clear();
+        match self.is_streamed {
+            true => self.reader.stream(text, place.clone(), &mut self.bytes)?,
+            false => _ = self.reader.fetch(text, [place.clone()])?.copy(place.clone(), &mut self.bytes),
+        }
+        self.held = place;
+        Ok(())
+    }
+
+    /// The number and text of the batch's next record.
+    #[inline]
+    pub fn next_text(&mut self) -> Result<Option<(u64, &[u8])>> {
+        let Some((ordinal, place)) = self.batch.pop() else { return Ok(None) };
+        if place.start < self.held.start || place.end > self.held.end {
+            if self.is_streamed {
+                // Later records of the batch are read along, as far as they are near.
+                let ends = self.batch.iter().rev().map(|record| record.1.end);
+                let end = ends.take_while(|&end| end <= place.end + BATCH_BYTES).fold(place.end, u64::max);
+                self.hold(place.start..end)?;
+            } else {
+                self.bytes.clear();
+                self.pinned.copy(place.clone(), &mut self.bytes);
+                self.held = place.clone();
+            }
+        }
+        let own = (place.start - self.held.start) as usize..(place.end - self.held.start) as usize;
+        Ok(Some((ordinal, &self.bytes[own])))
+    }
+}
