@@ -15,12 +15,14 @@ use crate::report::{Bound, Report, Table, Verdict, row};
 const KS: [u32; 3] = [0, 1, 2];
 const TARGET: Bound = Bound::AtLeast(20.0);
 
-/// Each search's rows and milliseconds.
-struct Searches(Vec<(Vec<Similar>, f64)>);
+/// Each search's milliseconds, and a number for each of its rows.
+struct Searches(Vec<(Vec<u64>, f64)>);
 
 impl Searches {
     fn run(snapshot: &Snapshot, query: &SimilarQuery, strings: &[String]) -> Result<Self> {
-        let search = |string| timed(|| snapshot.similar(&query.with_string(string))?.collect());
+        let digest = |row: Similar| u64::from(crc32fast::hash(row.record().name())) << 32 | u64::from(row.cost());
+        let search =
+            |string| timed(|| snapshot.similar(&query.with_string(string))?.map(|row| row.map(digest)).collect());
         Ok(Self(strings.iter().map(search).collect::<gramstore::Result<_>>()?))
     }
 
@@ -39,7 +41,7 @@ fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 pub fn run(bench: &Bench, quick: bool, python: &Path, report: Report) -> Result<Report> {
-    let (records, count, few) = if quick { (20_000, 32, 4) } else { (1_000_000, 256, 20) };
+    let (records, count, few) = if quick { (20_000, 32, 4) } else { (1_000_000, 1_024, 20) };
     let mut strings = shuffled(bench, &["words", "names", "addresses", "descriptions"])?;
     strings.truncate(records);
     let built = step("building the index", || Built::new(bench, &strings, Index::new(IndexKind::TwoTier)))?;
@@ -48,7 +50,7 @@ pub fn run(bench: &Bench, quick: bool, python: &Path, report: Report) -> Result<
     let (mut verdicts, mut peer) = (Vec::new(), String::new());
     for moves in [false, true] {
         let (timed, others) =
-            (queries(&strings, count, moves, bench.seed), queries(&strings, 8 * count, moves, !bench.seed));
+            (queries(&strings, count, moves, bench.seed), queries(&strings, 4 * count, moves, !bench.seed));
         let scans = if moves { Vec::new() } else { rapidfuzz::scan(bench, python, [&strings, &timed], few, &KS)? };
         for (index, k) in KS.into_iter().enumerate() {
             let (query, theirs) = (SimilarQuery::new("").distance(k).moves(moves), scans.get(index));

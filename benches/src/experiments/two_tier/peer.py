@@ -32,10 +32,12 @@ def batch(first: list[str], second: list[str], k: int, axis: int) -> tuple[float
 
 def main() -> None:
     records, queries = lines(sys.argv[1]), lines(sys.argv[2])
+    # Its vectors hold several strings of the first list, so either order may be the faster.
+    sample = records[:: max(1, len(records) // 100_000)]
+    is_swapped = batch(sample, queries, 1, 0) < batch(queries, sample, 1, 1)
     for k in map(int, sys.argv[4:]):
         singles = [single(query, records, k) for query in queries[: int(sys.argv[3])]]
-        # Its vectors hold several strings of the first list, so either order may be the faster.
-        total, rows = min(batch(queries, records, k, 1), batch(records, queries, k, 0))
+        total, rows = batch(records, queries, k, 0) if is_swapped else batch(queries, records, k, 1)
         print(json.dumps({"version": rapidfuzz.__version__, "singles": singles, "batch": total, "rows": rows}))
 
 
