@@ -94,6 +94,7 @@ fn answers(snapshot: &Snapshot, choice: u8) -> Vec<Vec<Result<Vec<String>>>> {
     questions.push([Method::Scan, Method::Auto].map(passages).into());
     let near = SimilarQuery::new(pattern).distance((choice / 4 % 4).into()).ignore_case(choice & 16 != 0);
     let near = [near.clone(), near.clone().top(3), near.distance(1).moves(true)][usize::from(choice % 3)].clone();
+    let near = if choice & 64 == 0 { near } else { near.filters(true, true, true) };
     let similar = |method| {
         let show = |row: Similar| format!("{:?} {}", row.record(), row.cost());
         snapshot.similar(&near.clone().method(method))?.map(|row| row.map(show)).collect()
