@@ -14,6 +14,9 @@ pub(crate) struct Tombstones {
 }
 
 impl Tombstones {
+    /// About how much memory a run takes.
+    pub const RUN_BYTES: usize = 40;
+
     pub fn records(&self) -> u64 {
         self.records
     }

@@ -49,7 +49,8 @@ pub(super) struct Transaction {
 }
 
 impl Transaction {
-    pub fn begin(shared: Arc<Shared>) -> Result<Self> {
+    pub fn begin(readers: &Arc<Shared>) -> Result<Self> {
+        let shared = Shared::for_writer(readers.disk.clone(), &readers.options, Some(readers.clone()));
         shared.latest()?;
         let lock = folder::lock(&*shared.disk)?;
         Self::start(shared, lock, Config::default(), None)

@@ -9,8 +9,8 @@ use super::commit::Transaction;
 use crate::error::Result;
 use crate::segment::{Catalog, Live, Record, Segment, Tombstones};
 
-/// A run of deleted records takes about 40 bytes, and all runs may have an eighth of the writer's memory.
-const BUDGET_A_RUN: usize = 8 * 40;
+/// Runs of deleted records may take an eighth of the writer's memory.
+const BUDGET_A_RUN: usize = 8 * Tombstones::RUN_BYTES;
 
 impl Transaction {
     /// Deletes the runs that `find` gives in each segment, which are the records that are `wanted`. Returns how many.

@@ -48,7 +48,7 @@ impl Store {
 
     /// The store's one writer, or [`Error::Locked`] if there is one already, in any process.
     pub fn writer(&self) -> Result<Writer> {
-        Ok(Writer::new(Transaction::begin(self.0.clone())?))
+        Ok(Writer::new(Transaction::begin(&self.0)?))
     }
 
     /// Empties the page cache.
@@ -163,7 +163,7 @@ impl Options {
         // Once before locking, so that no lock file lands in a stranger's folder, and once when nothing can change.
         admit()?;
         let lock = folder::lock(&*disk)?;
-        let shared = Shared::new(disk.clone(), self);
+        let shared = Shared::for_writer(disk.clone(), self, None);
         if admit()? {
             // Without a manifest to say which files are leftovers, all are kept.
             load.replaced = Some(match shared.read_manifest().and_then(|file| shared.parse_manifest(&file)) {

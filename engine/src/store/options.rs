@@ -59,7 +59,7 @@ impl Options {
         Self { direct, ..self }
     }
 
-    /// The most bytes that a writer uses, beside the cache. The default is 1 GiB; below 8 MiB it uses that much.
+    /// The most bytes that a writer uses, with a cache of its own. The default is 1 GiB; below 8 MiB it uses that much.
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
     }

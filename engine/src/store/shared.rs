@@ -1,4 +1,4 @@
-//! What a store's handles, snapshots and writer have in common, and how they find its last commit.
+//! What a store's handles and snapshots have in common, and how they and its writer find its last commit.
 
 use std::io::ErrorKind;
 use std::sync::Arc;
@@ -28,16 +28,22 @@ pub(super) struct Shared {
     pub options: Options,
     pub pool: BufferPool,
     latest: Mutex<Option<Arc<Commit>>>,
+    /// In a writer's, that of the store that it came from.
+    readers: Option<Arc<Shared>>,
 }
 
 impl Shared {
     pub fn new(disk: Arc<dyn Disk>, options: &Options) -> Arc<Self> {
-        Arc::new(Self {
-            disk,
-            options: options.clone(),
-            pool: BufferPool::new(options.cache),
-            latest: Mutex::new(None),
-        })
+        Self::with(disk, options.clone(), None)
+    }
+
+    /// One with a small cache of its own, so that merging stays within the writer's memory and evicts no reader's page.
+    pub fn for_writer(disk: Arc<dyn Disk>, options: &Options, readers: Option<Arc<Self>>) -> Arc<Self> {
+        Self::with(disk, options.clone().cache((options.memory / 64).clamp(256 << 10, 16 << 20)), readers)
+    }
+
+    fn with(disk: Arc<dyn Disk>, options: Options, readers: Option<Arc<Self>>) -> Arc<Self> {
+        Arc::new(Self { disk, pool: BufferPool::new(options.cache), options, latest: Mutex::new(None), readers })
     }
 
     pub fn open_segment(&self, id: u64, pages: u64, alphabet: Alphabet) -> Result<Arc<Segment>> {
@@ -84,8 +90,13 @@ impl Shared {
         }
     }
 
-    /// Takes the writer's word for what it has just committed, which spares readers decoding and opening it.
+    /// Takes the writer's word for what it has just committed.
     pub fn publish(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) {
+        if let Some(readers) = &self.readers {
+            // An open file keeps its room, so a store that is not being read must let go of those that were removed.
+            let is_gone = |old: &Live| segments.iter().all(|live| live.segment.id != old.segment.id);
+            readers.latest.lock().take_if(|commit| commit.scope.segments.iter().any(is_gone));
+        }
         *self.latest.lock() = Some(self.commit(file, config, segments));
     }
 

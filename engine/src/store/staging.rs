@@ -11,7 +11,7 @@ use super::merge;
 use super::records::Records;
 use crate::error::Result;
 use crate::index::{driver, validate};
-use crate::segment::{Live, Record, SegmentWriter};
+use crate::segment::{Live, Record, SegmentWriter, Tombstones};
 
 /// Buffers, stacks and the program itself, which the sort's budget must leave room for.
 const FIXED_MEMORY: usize = 16 << 20;
@@ -38,8 +38,9 @@ impl Transaction {
             let done = done.fetch_add(steps, Ordering::Relaxed) + steps;
             options.progress.as_ref().is_none_or(|report| report(done.min(total), total))
         };
-        let memory =
-            options.memory.saturating_sub(FIXED_MEMORY).max(options.memory.min(2 * FIXED_MEMORY) / 4).max(1 << 20);
+        let runs: usize = self.segments.iter().map(|live| live.deleted.runs()).sum();
+        let taken = FIXED_MEMORY + options.cache + runs * Tombstones::RUN_BYTES;
+        let memory = options.memory.saturating_sub(taken).max(options.memory.min(2 * FIXED_MEMORY) / 4).max(1 << 20);
         let threads = if bytes < 1 << 18 { 1 } else { options.thread_count().min(memory >> 23).max(1) };
         let mut draft = writer.into_draft(alphabet, Budget { memory, threads, progress: &progress })?;
         indexes.iter().try_for_each(|index| driver(index.kind()).build(index, &mut draft))?;

@@ -46,6 +46,24 @@ fn room_comes_back_without_compaction() {
 }
 
 #[test]
+fn a_store_lets_go_of_merged_segments_and_keeps_its_cache() {
+    let disk = FaultyDisk::default();
+    let store = create(&Options::new(), &Config::default(), shared(&disk)).unwrap();
+    let mut writer = store.writer().unwrap();
+    (0..3_000).for_each(|number| writer.add(number.to_string(), text(number)).unwrap());
+    writer.commit().unwrap();
+    let snapshot = store.snapshot().unwrap();
+    let segment = std::sync::Arc::downgrade(&snapshot.scope().segments[0].segment);
+    writer.delete("7").and_then(|_| writer.compact()).unwrap();
+
+    let before = disk.bytes_read();
+    snapshot.get("7").unwrap().unwrap();
+    assert!(disk.bytes_read() > before, "the writer's pages are in the readers' cache");
+    drop(snapshot);
+    assert!(segment.upgrade().is_none());
+}
+
+#[test]
 fn segments_behind_a_full_one_merge_as_they_empty() {
     let mut options = Options::new();
     options.segment_bytes = 4_000;
@@ -79,9 +97,9 @@ fn opening_finding_and_deleting_read_a_handful_of_pages() {
     assert_eq!(pages(&|_| Ok(0), 0), 2);
     for name in ["r31415", "f5000:271828"] {
         assert!(pages(&|store| Ok(store.snapshot()?.get_all(name)?.len() as u64), 1) <= 16);
-        assert!(pages(&|store| store.writer()?.delete(name), 1) <= 18);
+        assert!(pages(&|store| store.writer()?.delete(name), 1) <= 20);
     }
-    assert!(pages(&|store| store.writer()?.delete_source("f1618"), 10) <= 18);
+    assert!(pages(&|store| store.writer()?.delete_source("f1618"), 10) <= 20);
 }
 
 #[test]

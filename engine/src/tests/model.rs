@@ -136,7 +136,7 @@ fn run(seed: u64, kind: IndexKind) {
                 compare_count(&store, &committed);
                 if step == 16 { writer.compact() } else { writer.commit() }.unwrap();
                 committed = model.clone();
-                // The writer's own store is told of a commit, and another must read it.
+                // One store has the commit before at hand, and another starts from nothing.
                 let reader = if random.bool() { store.clone() } else { options.open_on(disk.clone()).unwrap() };
                 let snapshot = reader.snapshot().unwrap();
                 assert!(step != 16 || snapshot.info().unwrap().deleted_records == 0);
