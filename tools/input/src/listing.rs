@@ -3,7 +3,7 @@ use std::collections::{HashMap, HashSet};
 use std::fs::{self, File, Metadata};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
+use std::sync::{Mutex, PoisonError};
 
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::{DirEntry, WalkBuilder, WalkState};
@@ -34,6 +34,13 @@ impl Listing {
     /// What could not be listed. Files that are hidden, ignored, excluded or ruled out by a glob are not among them.
     pub fn skipped(&self) -> &[Skipped] {
         &self.skipped
+    }
+
+    fn add(&mut self, finding: Finding) {
+        match finding {
+            Ok(file) => self.files.push(file),
+            Err(skipped) => self.skipped.push(skipped),
+        }
     }
 
     fn skip(&mut self, path: &Path, reason: SkipReason) {
@@ -82,14 +89,14 @@ type Finding = std::result::Result<InputFile, Skipped>;
 fn walk(root: &Path, options: &InputOptions, listing: &mut Listing) -> Result<()> {
     fs::read_dir(root).map_err(Error::io(root))?;
     let excluded = excluded_below(root, options)?;
-    let (sender, receiver) = mpsc::channel();
+    let (first_file, first_skipped) = (listing.files.len(), listing.skipped.len());
+    let shared = Mutex::new(&mut *listing);
     let mut builder = WalkBuilder::new(root);
     builder.standard_filters(!options.no_ignore).hidden(!options.hidden).overrides(globs(root, options)?);
     builder.filter_entry(move |entry| !excluded.iter().any(|path| path == entry.path()));
     builder.build_parallel().run(|| {
         Box::new(|entry| {
-            // The receiver outlives the walk, so sending cannot fail.
-            let report = |finding| drop(sender.send(finding));
+            let report = |finding| shared.lock().unwrap_or_else(PoisonError::into_inner).add(finding);
             match entry {
                 Ok(entry) => return visit(entry, report),
                 Err(error) => report(Err(explain(&error, root))),
@@ -98,13 +105,6 @@ fn walk(root: &Path, options: &InputOptions, listing: &mut Listing) -> Result<()
         })
     });
 
-    let (first_file, first_skipped) = (listing.files.len(), listing.skipped.len());
-    for finding in receiver.try_iter() {
-        match finding {
-            Ok(file) => listing.files.push(file),
-            Err(skipped) => listing.skipped.push(skipped),
-        }
-    }
     listing.files[first_file..].sort_unstable_by(|a, b| directory_order(a.name(), b.name()));
     listing.skipped[first_skipped..].sort_by(|a, b| a.path.cmp(&b.path));
     Ok(())
@@ -124,7 +124,7 @@ fn visit(entry: DirEntry, report: impl Fn(Finding)) -> WalkState {
         Some(kind) if kind.is_dir() => {}
         Some(kind) if kind.is_symlink() => skip(SkipReason::SymbolicLink),
         Some(kind) if kind.is_file() => match entry.metadata() {
-            Ok(metadata) => report(Ok(InputFile::found(entry.into_path(), metadata))),
+            Ok(metadata) => report(Ok(InputFile::found(entry.path().to_owned(), metadata))),
             Err(error) => report(Err(explain(&error, entry.path()))),
         },
         _ => skip(SkipReason::Special),

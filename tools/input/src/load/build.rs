@@ -37,7 +37,7 @@ impl Loader {
         let options = &self.input_for(Store::open(path)?.snapshot()?.config())?;
         let round = Round::start(options);
         let listing = list_outside(path, &owned(paths), options)?;
-        let store = self.store_options(listing.files()).open(path)?;
+        let store = self.store_options(listing.files(), 1).open(path)?;
         let writer = self.patiently(|| Ok(store.writer()?))?;
         self.report_skipped(&listing)?;
         let (files, places) = (listing.into_files(), Places::here());
@@ -60,7 +60,7 @@ impl Loader {
         let options = &self.input.clone().unwrap_or_default().raw_bytes(self.alphabet == Some(Alphabet::Bytes));
         let round = Round::start(options);
         let listing = list_outside(path, paths, options)?;
-        let engine = self.store_options(listing.files());
+        let engine = self.store_options(listing.files(), 1);
         let start = |Origin { alphabet, nfc }| {
             let config = Config::new(self.alphabet.unwrap_or(alphabet)).with_nfc(self.nfc.unwrap_or(nfc));
             let config = options.noted_in(config.with_indexes(self.indexes.clone()));

@@ -15,7 +15,7 @@ use crate::options::InputOptions;
 
 /// What the readers, and the libraries behind them, keep while indexes are built.
 const READER_MEMORY: usize = 4 << 20;
-/// What a file takes in the listing and the ledger, besides its path.
+/// What a file takes in the listing and the ledger, besides its path. A sync holds about two such views of it.
 const FILE_MEMORY: usize = 400;
 const LOCK_RETRY: Duration = Duration::from_millis(20);
 
@@ -123,9 +123,9 @@ impl Loader {
         Ok(options.raw_bytes(config.alphabet() == Alphabet::Bytes))
     }
 
-    /// The engine's options, with room left for the listing of these files.
-    pub(super) fn store_options(&self, files: &[InputFile]) -> Options {
-        let listing: usize = files.iter().map(|file| FILE_MEMORY + 2 * file.name().len()).sum();
+    /// The engine's options, with room left for so many views of these files.
+    pub(super) fn store_options(&self, files: &[InputFile], views: usize) -> Options {
+        let listing: usize = files.iter().map(|file| views * (FILE_MEMORY + 2 * file.name().len())).sum();
         let cache = (self.memory / 32).min(32 << 20);
         let memory = self.memory.saturating_sub(READER_MEMORY + listing + cache).max(self.memory / 4);
         let observer = self.observer.clone();

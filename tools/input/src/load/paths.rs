@@ -44,7 +44,8 @@ impl Places {
                 name => place.extend(name.iter().chain(b"/")),
             }
         }
-        place
+        // A sync keeps one for each file.
+        place.as_slice().into()
     }
 }
 

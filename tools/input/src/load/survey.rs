@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io;
+use std::path::PathBuf;
 
 use gramstore::Source;
 
@@ -36,28 +37,32 @@ pub(super) struct Survey<'a> {
     may_overlap: bool,
     /// These two lose each file as it is found.
     held: HashMap<Place, Held>,
-    known: HashMap<Place, (Box<[u8]>, Entry)>,
+    /// The ledger's names for the files of which the store has no records.
+    bare: HashMap<Place, Box<[u8]>>,
     work: Work,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(roots: &[std::path::PathBuf], sources: Held, entries: Entries, round: Round, meter: &'a Meter) -> Self {
+    pub fn new(roots: &[PathBuf], sources: Held, mut entries: Entries, round: Round, meter: &'a Meter) -> Self {
         let (places, may_overlap) = (Places::here(), roots.len() > 1);
         let roots = roots.iter().map(|root| places.of_path(root)).collect();
-        let (mut held, mut known, mut work) = (HashMap::new(), HashMap::new(), Work::default());
+        let (mut held, mut bare) = (HashMap::<Place, Held>::with_capacity(sources.len()), HashMap::new());
         for source in sources {
             let place = places.of(source.0.path());
             if is_under(&place, &roots) {
                 held.entry(place).or_insert_with(|| Held::with_capacity(1)).push(source);
             }
         }
-        for (name, entry) in entries {
-            match places.of(&name) {
-                place if is_under(&place, &roots) => _ = known.insert(place, (name, entry)),
-                _ => _ = work.entries.insert(name, entry),
+        entries.retain(|name, _| {
+            let place = places.of(name);
+            match held.get(&place) {
+                Some(sources) => sources.iter().any(|(source, _)| source.path() == &name[..]),
+                None if is_under(&place, &roots) && bare.contains_key(&place) => false,
+                None if is_under(&place, &roots) => bare.insert(place, name.clone()).is_none(),
+                None => true,
             }
-        }
-        Self { meter, round, places, may_overlap, held, known, work }
+        });
+        Self { meter, round, places, may_overlap, held, bare, work: Work { entries, ..Work::default() } }
     }
 
     pub fn compare(mut self, listing: Listing) -> Result<Work> {
@@ -71,6 +76,9 @@ impl<'a> Survey<'a> {
         }
         self.work.summary.gone_files = self.held.len() as u64;
         self.work.stale.extend(self.held.into_values().flatten().map(|(source, _)| source));
+        for name in self.work.stale.iter().map(Source::path).chain(self.bare.values().map(|name| &name[..])) {
+            self.work.entries.remove(name);
+        }
         Ok(self.work)
     }
 
@@ -79,15 +87,16 @@ impl<'a> Survey<'a> {
         let (dark, mut kept) = (self.places.of_path(skipped.path()), 0);
         if matches!(skipped.reason(), SkipReason::Unreadable(_)) {
             kept = self.held.extract_if(|place, _| place.starts_with(&dark)).count();
-            self.work.entries.extend(self.known.extract_if(|place, _| place.starts_with(&dark)).map(|known| known.1));
         }
         self.meter.observer.tell(if kept > 0 { Event::Kept } else { Event::Skipped }(skipped.path(), skipped.reason()))
     }
 
     fn judge(&mut self, file: InputFile, place: &Place) -> Result<()> {
         let (sources, observer) = (self.held.remove(place).unwrap_or_default(), self.meter.observer);
-        let known = self.known.remove(place).filter(|(_, entry)| self.describes(entry, &sources));
-        if let Some((name, entry)) = known
+        let bare = self.bare.remove(place);
+        let name = sources.first().map(|(source, _)| source.path()).or(bare.as_deref());
+        let known = name.and_then(|name| self.work.entries.remove_entry(name));
+        if let Some((name, entry)) = known.filter(|(_, entry)| self.describes(entry, &sources))
             && let Some(entry) = self.confirm(entry, &file)?
         {
             match entry.checksum {

@@ -37,7 +37,7 @@ impl Loader {
         let (path, options) = (store.path(), &self.input_for(store.snapshot()?.config())?);
         let round = Round::start(options);
         let listing = list_outside(path, paths, options)?;
-        let store = self.store_options(listing.files()).open(path)?;
+        let store = self.store_options(listing.files(), 2).open(path)?;
         let mut writer = store.writer()?;
         let (mut ledger, checker) = (Ledger::of(path, self.has_ledger), &Meter::new(&self.observer, []));
         let survey = Survey::new(paths, store.snapshot()?.sources()?, ledger.read(), round, checker);
