@@ -13,12 +13,13 @@ use std::process::ExitCode;
 use crate::commands::Status;
 
 fn main() -> ExitCode {
-    match cli::Cli::read().run() {
+    let outcome = cli::Cli::read().run();
+    interrupt::die_if_interrupted();
+    match outcome {
         Ok(Status::Done) => ExitCode::SUCCESS,
         Ok(Status::NothingFound) => ExitCode::from(1),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            interrupt::die_if_interrupted();
             report::note(format_args!("gramstore: {}", describe(&error)));
             ExitCode::from(2)
         }

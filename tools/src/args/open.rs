@@ -5,8 +5,12 @@ use std::path::Path;
 use anyhow::Result;
 use gramstore::{Options, Snapshot};
 
+use super::patterns::Patterns;
 use super::values::{size, threads};
 use crate::report::warn;
+
+/// A few more threads than processors hide waits for the disk. Many more only take memory.
+const THREADS_A_PROCESSOR: usize = 8;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
@@ -34,8 +38,11 @@ impl OpenArgs {
     }
 
     /// How many threads should share these patterns.
-    pub fn threads_for(&self, patterns: &super::patterns::Patterns) -> usize {
-        let all = || std::thread::available_parallelism().map_or(1, usize::from);
-        if patterns.has_file() { self.threads.unwrap_or_else(all) } else { 1 }
+    pub fn threads_for(&self, patterns: &Patterns) -> usize {
+        if !patterns.has_file() {
+            return 1;
+        }
+        let processors = std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.map_or(processors, |threads| threads.min(THREADS_A_PROCESSOR * processors))
     }
 }

@@ -14,7 +14,7 @@ Files are read as the store's build read them, unless any input flag is given.
 
 Examples:
   gramstore add genome.gram plasmids.fa
-  fortune | gramstore add notes.gram -")]
+  date | gramstore add notes.gram -")]
 pub struct Args {
     /// The store to change
     store: PathBuf,

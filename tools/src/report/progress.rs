@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 const DELAY: Duration = Duration::from_millis(300);
-const READING: &str = "reading  [{wide_bar}] {binary_bytes} of {binary_total_bytes}, {eta} left";
+const READING: &str = "reading  [{wide_bar}] {binary_bytes} of {binary_total_bytes}";
 const READING_PIPE: &str = "reading  {binary_bytes}";
-const INDEXING: &str = "indexing [{wide_bar}] {percent}%, {eta} left";
+const INDEXING: &str = "indexing [{wide_bar}] {percent}%";
 
 pub struct Progress {
     /// `None` off a terminal.

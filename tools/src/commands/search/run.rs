@@ -14,6 +14,7 @@ use crate::args::{InputArgs, Pattern, ShapeArgs, WriteArgs};
 use crate::commands::batch::{Output, Rows, for_each_pattern};
 use crate::commands::status::Status;
 use crate::commands::sync;
+use crate::interrupt::die_if_interrupted;
 use crate::output::{Stdout, shown};
 use crate::report::{counted, note, warn};
 
@@ -88,6 +89,7 @@ fn prepare(args: &mut Args) -> Result<()> {
     if !args.sync.is_empty() {
         let means = WriteArgs { memory: args.memory, threads: args.open.threads };
         let summary = sync::update(&args.store, &args.sync, &args.input, &args.shape, &means, PATIENCE)?;
+        die_if_interrupted();
         if !args.quiet && summary.files + summary.gone_files > 0 {
             sync::report(&args.store, &summary);
         }
