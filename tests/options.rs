@@ -56,6 +56,17 @@ fn rows_do_not_depend_on_the_means() {
 }
 
 #[test]
+fn a_faulty_pattern_ends_the_search_after_the_rows_before_it() {
+    let sandbox = trees();
+    for (fault, place) in [(">short\ne\n", "p.fa:141"), (">bad\nel7\n", "p.fa:142")] {
+        sandbox.write("p.fa", ">good\nelm\n".repeat(70) + fault + ">late\nelm\n");
+        let run = sandbox.run("search s -f p.fa -k 1 --format bed --threads 2");
+        assert_eq!((run.code, run.out), (Some(2), "a:3\t10\t13\tgood\t0\t+\n".repeat(70)));
+        assert!(run.err.contains(place), "{}", run.err);
+    }
+}
+
+#[test]
 fn stats_plans_and_warnings_go_to_standard_error() {
     let sandbox = trees();
     let run = sandbox.ok("search s elm --stats --explain");

@@ -15,7 +15,7 @@ const THREADS_A_PROCESSOR: usize = 8;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
 pub struct OpenArgs {
-    /// The most memory for cached pages [default: 64MiB]
+    /// The most memory for cached pages [default: 256MiB]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     cache: Option<usize>,
     /// Read past the operating system's cache

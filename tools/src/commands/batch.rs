@@ -9,6 +9,7 @@ use crate::args::{Pattern, Patterns};
 
 /// A thread hands its rows over once they fill this many bytes.
 const CHUNK: usize = 2 << 10;
+const UNWANTED: &str = "no more rows are wanted";
 
 pub enum Output<T> {
     /// Whole rows, as they are to be printed.
@@ -34,7 +35,7 @@ impl Rows<'_> {
 
     fn flush(&mut self) -> Result<()> {
         if !self.pending.is_empty() && !(self.send)(std::mem::take(&mut self.pending)) {
-            bail!("no more rows are wanted");
+            bail!(UNWANTED);
         }
         Ok(())
     }
@@ -45,16 +46,46 @@ pub fn for_each_pattern<T: Send>(
     patterns: Patterns,
     threads: usize,
     work: impl Fn(&Pattern, &mut Rows) -> Result<T> + Sync,
+    take: impl FnMut(Output<T>) -> Result<()>,
+) -> Result<()> {
+    for_each_in_groups(patterns, threads, 1, |_| std::iter::repeat(()), |pattern, (), rows| work(pattern, rows), take)
+}
+
+/// As [`for_each_pattern`], but a thread takes up to `most` patterns at once. `start` sees them together, and gives
+/// `work` something for each.
+pub fn for_each_in_groups<S: Iterator, T: Send>(
+    patterns: Patterns,
+    threads: usize,
+    most: usize,
+    start: impl Fn(&[Pattern]) -> S + Sync,
+    work: impl Fn(&Pattern, S::Item, &mut Rows) -> Result<T> + Sync,
     mut take: impl FnMut(Output<T>) -> Result<()>,
 ) -> Result<()> {
     let chunk = if io::stdout().is_terminal() { 0 } else { CHUNK };
-    let answer = |pattern: Result<Pattern>, emit: &mut dyn FnMut(Result<Output<T>>) -> bool| {
-        let outcome = pattern.and_then(|pattern| {
-            let mut rows = Rows { pending: Vec::new(), chunk, send: &mut |bytes| emit(Ok(Output::Rows(bytes))) };
-            let done = work(&pattern, &mut rows).map_err(|error| pattern.locate(error));
-            rows.flush().and(done)
+    let answer = |group: Result<Vec<Pattern>>, emit: &mut dyn FnMut(Result<Output<T>>) -> bool| {
+        let outcome = group.and_then(|group| {
+            group.iter().zip(start(&group)).try_for_each(|(pattern, started)| {
+                let mut rows = Rows { pending: Vec::new(), chunk, send: &mut |bytes| emit(Ok(Output::Rows(bytes))) };
+                let done = work(pattern, started, &mut rows).map_err(|error| pattern.locate(error));
+                let done = rows.flush().and(done)?;
+                if emit(Ok(Output::Done(done))) { Ok(()) } else { bail!(UNWANTED) }
+            })
         });
-        emit(outcome.map(Output::Done));
+        outcome.unwrap_or_else(|error| _ = emit(Err(error)));
     };
-    for_each_in_order(patterns, threads, answer, |output| take(output?))
+    for_each_in_order(groups(patterns, threads, most), threads, answer, |output| take(output?))
+}
+
+/// Deals a round of patterns at a time, evenly, so that a short file still keeps every thread busy.
+fn groups(mut patterns: Patterns, threads: usize, most: usize) -> impl Iterator<Item = Result<Vec<Pattern>>> {
+    let deal = move || {
+        let mut failure = None;
+        let round = patterns.by_ref().take(threads * most);
+        let round: Vec<Pattern> = round.map_while(|read| read.map_err(|error| failure = Some(error)).ok()).collect();
+        let (size, mut round) = (round.len().div_ceil(threads), round.into_iter());
+        let hands = (0..threads).map(|_| round.by_ref().take(size).collect::<Vec<_>>());
+        let hands: Vec<_> = hands.filter(|hand| !hand.is_empty()).map(Ok).chain(failure.map(Err)).collect();
+        (!hands.is_empty()).then_some(hands)
+    };
+    std::iter::from_fn(deal).flatten()
 }

@@ -11,7 +11,7 @@ use gramstore::{Alphabet, Matches, Stats};
 use super::args::{Args, Format};
 use super::printer::Printer;
 use crate::args::{InputArgs, Pattern, ShapeArgs, WriteArgs};
-use crate::commands::batch::{Output, Rows, for_each_pattern};
+use crate::commands::batch::{Output, Rows, for_each_in_groups};
 use crate::commands::status::Status;
 use crate::commands::sync;
 use crate::interrupt::die_if_interrupted;
@@ -20,7 +20,9 @@ use crate::report::{counted, note, warn};
 
 /// How long `--sync` waits for another writer, which is often another search.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// `-l` remembers this many names, in 34 MiB, so as to give each once.
+/// So many patterns that must scan can share one reading of the text.
+const SHARED_SCANS: usize = 32;
+/// `-l` remembers this many names, so as to give each once.
 const REMEMBERED_NAMES: usize = 1_800_000;
 
 /// Ends a quiet search at its first row.
@@ -46,14 +48,17 @@ pub fn run(mut args: Args) -> Result<Status> {
     let mut out = Stdout::with_header(if has_rows { printer.header() } else { Vec::new() });
     let (mut total, mut searched, mut names) = (Stats::default(), 0, Names::new(patterns.has_file()));
 
-    let search = |pattern: &Pattern, rows: &mut Rows| {
-        let mut matches = snapshot.search(&query.with_pattern(&pattern.text))?;
+    let start = |group: &[Pattern]| {
+        snapshot.search_many(group.iter().map(|pattern| query.with_pattern(&pattern.text)).collect::<Vec<_>>())
+    };
+    let search = |pattern: &Pattern, matches: gramstore::Result<Matches>, rows: &mut Rows| {
+        let mut matches = matches?;
         answer(&args, &printer, pattern, &mut matches, rows)?;
         let plans = Some(matches.explanation()).filter(|plans| !plans.is_empty());
         Ok((matches.stats(), plans.map(|plans| format!("pat_id {}\n{plans}", shown(&pattern.id)))))
     };
     let threads = args.open.threads_for(&patterns);
-    let outcome = for_each_pattern(patterns, threads, search, |output| match output {
+    let outcome = for_each_in_groups(patterns, threads, SHARED_SCANS, start, search, |output| match output {
         Output::Rows(rows) if args.names => {
             let mut new = rows.split_inclusive(|&byte| byte == b'\n').filter(|line| names.admit(line));
             Ok(new.try_for_each(|line| if args.count { Ok(()) } else { out.write_all(line) })?)
