@@ -11,8 +11,8 @@ mod matching;
 mod options;
 #[cfg(unix)]
 mod processes;
-mod similar;
 mod search_moves;
+mod similar;
 mod support;
 mod syncing;
 mod updating;

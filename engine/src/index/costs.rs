@@ -17,7 +17,7 @@ const POSTING: f64 = 8.0;
 /// Sorting and sweeping a hit that the tally kept.
 const KEPT_HIT: f64 = 30.0;
 const LIST: f64 = 70.0;
-const LOOKUP: f64 = 160.0;
+const LOOKUP: f64 = 120.0;
 const WINDOW: f64 = 120.0;
 const VERIFIED_BYTE: f64 = 3.0;
 const SIEVED_BYTE: f64 = 0.09;
@@ -41,16 +41,20 @@ pub(crate) struct Work {
 pub(crate) struct Costs {
     /// A page that is read by itself, in a batch.
     page: f64,
+    /// A page that is not in the pool, and how many are.
+    missing_page: f64,
+    pooled_pages: f64,
     window: f64,
     scanned_byte: f64,
     text_bytes: f64,
 }
 
 impl Costs {
-    /// `cached` is the share of its pages that are in the pool.
-    pub fn new(segment: &Segment, pattern: &Pattern, k: u32, strands: usize, cached: f64) -> Self {
+    /// The whole store has `all_pages`.
+    pub fn new(segment: &Segment, pattern: &Pattern, k: u32, strands: usize, all_pages: u64) -> Self {
         let (read_page, streamed_byte) = if segment.file.is_direct() { DIRECT } else { BUFFERED };
-        let page = CACHED_PAGE + read_page * (1.0 - cached);
+        let pooled_pages = segment.pooled_pages() as f64;
+        let page = CACHED_PAGE + read_page * (1.0 - pooled_pages / all_pages.max(1) as f64).max(0.0);
         let (length, words) = (pattern.len() as f64, (f64::from(k) / 32.0).max(1.0));
         let wanted_rows = Sieve::expected_rows(pattern.coding.alphabet, k) as f64;
         // Where the whole pattern is too short to be rare, ever more of the text is verified.
@@ -58,6 +62,8 @@ impl Costs {
         let sieved = SIEVED_BYTE + SIEVED_BYTE_ROW * wanted_rows.min(length);
         Self {
             page,
+            missing_page: read_page,
+            pooled_pages,
             window: WINDOW + VERIFIED_BYTE * words * (length + 3.0 * f64::from(k)),
             scanned_byte: streamed_byte / strands as f64 + sieved + verified * VERIFIED_BYTE * words,
             text_bytes: segment.text.bytes() as f64,
@@ -81,7 +87,9 @@ impl Costs {
 
     /// Looking up ranges of keys, which touch at most `pages` dictionary pages.
     pub fn lookups(&self, ranges: f64, pages: f64) -> f64 {
-        ranges * LOOKUP + ranges.min(pages) * self.page / 4.0
+        // A pool keeps these pages first, and a few ranges share each.
+        let missing = pages / (pages + self.pooled_pages + 1.0);
+        ranges * LOOKUP + (ranges / 3.0).min(pages) * (CACHED_PAGE + missing * self.missing_page)
     }
 
     /// The text pages that so many scattered candidates touch.

@@ -97,7 +97,7 @@ impl<'a> Request<'a> {
     /// One that takes any plan.
     pub fn for_test(segment: &'a Segment, reader: &'a mut Reader, pattern: &'a Pattern, tolerance: Tolerance) -> Self {
         const UNCONTROLLED: &Control = &Control { cancel: None, deadline: None };
-        let (method, costs) = (Method::Auto, Costs::new(segment, pattern, tolerance.k, 1, 0.0));
+        let (method, costs) = (Method::Auto, Costs::new(segment, pattern, tolerance.k, 1, 0));
         let (control, bound) = (UNCONTROLLED, f64::INFINITY);
         Self {
             segment,

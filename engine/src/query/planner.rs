@@ -103,8 +103,8 @@ impl Task {
     ) -> Result<Plan> {
         let (pattern, method) = (&self.strands[strand], self.method);
         let tolerance = Tolerance::new(pattern, self.k, self.hamming, segment.widest());
-        let cached = segment.cached_share(scope.segments.iter().map(|live| live.segment.file.pages()).sum());
-        let costs = Costs::new(segment, pattern, self.k, self.strands.len(), cached);
+        let all_pages = scope.segments.iter().map(|live| live.segment.file.pages()).sum();
+        let costs = Costs::new(segment, pattern, self.k, self.strands.len(), all_pages);
         let scan = costs.scan(segment.text.bytes());
         let bound = if method == Method::Auto { scan } else { f64::INFINITY };
         let weighed = explanation.is_some().then(Vec::new);

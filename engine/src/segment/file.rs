@@ -130,9 +130,9 @@ impl Segment {
         })
     }
 
-    /// About the share of its pages that the pool holds, if a store has `all_pages`.
-    pub fn cached_share(&self, all_pages: u64) -> f64 {
-        (self.pool.kept_pages() as f64 / all_pages.max(1) as f64).min(1.0)
+    /// How many pages its pool keeps, of any segment.
+    pub fn pooled_pages(&self) -> u64 {
+        self.pool.kept_pages()
     }
 
     pub fn reader(&self) -> Reader {

@@ -19,7 +19,7 @@ const MAX_SURPLUS: u32 = 6;
 /// Pieces with errors take thousands of look-ups, so they are not weighed against a plan cheaper than this.
 const WORTH_NEIGHBOURS: f64 = 150_000.0;
 /// The dictionary is asked about every substring only if the best plan costs this many times more than that would.
-const WORTH_COUNTING: f64 = 4.0;
+const WORTH_COUNTING: f64 = 6.0;
 
 /// A layout that has not been looked up, and its expected work and cost.
 struct Guess {
