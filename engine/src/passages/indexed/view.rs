@@ -8,9 +8,9 @@ use crate::passages::pattern::{FOREIGN, PatternTree, Slot};
 use crate::passages::query::MovesQuery;
 
 /// Work is counted in rough nanoseconds, never by the clock, so that a search always goes the same way.
-const SCAN_A_BYTE: u64 = 24;
+const SCAN_A_BYTE: u64 = 32;
 const VISIT: u64 = 12;
-const LOOKUP: u64 = 150;
+const LOOKUP: u64 = 500;
 const CHECK_EVERY: u64 = 1 << 20;
 /// The most entries in any collection of a search, which bounds its memory to some tens of megabytes.
 pub(super) const MOST_HELD: usize = 1 << 18;
