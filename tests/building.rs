@@ -102,8 +102,7 @@ fn every_command_has_examples_a_man_page_and_completions() {
     sandbox.ok("man --dir pages");
     for command in commands {
         let help = sandbox.ok(&format!("{command} --help")).out;
-        let is_stub = sandbox.run(&format!("{command} s")).err.contains("not built yet");
-        assert!(is_stub || help.split_once("Examples:").unwrap().1.contains(&format!("gramstore {command}")));
+        assert!(help.split_once("Examples:").unwrap().1.contains(&format!("gramstore {command}")));
         assert!(scripts.iter().all(|script| script.contains(command)));
         assert!(sandbox.path(&format!("pages/gramstore-{command}.1")).exists());
     }
