@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::index::IndexKind;
 use crate::index::two_tier::{Filter, LONGEST_RECORD};
 use crate::query::Stats;
-use crate::segment::{Catalog, Live, Record};
+use crate::segment::{Catalog, Live, Record, Span};
 
 /// A batch stops growing at so many bytes, or once so many records have been looked at.
 const BATCH_BYTES: u64 = 64 * PAYLOAD as u64;
@@ -27,6 +27,8 @@ pub(super) struct Walk {
     passed: Vec<u32>,
     /// The numbers and places of the records that come next, last first.
     batch: Vec<(u64, Range<u64>)>,
+    /// Those of the batch that were looked up, in order, so that a row needs no second look-up.
+    spans: Vec<Span>,
     pinned: PageSet,
     /// The text that was read last, and its place.
     bytes: Vec<u8>,
@@ -47,6 +49,7 @@ impl Walk {
             run: 0..0,
             passed: Vec::new(),
             batch: Vec::new(),
+            spans: Vec::new(),
             pinned: PageSet::default(),
             bytes: Vec::new(),
             held: 0..0,
@@ -60,7 +63,10 @@ impl Walk {
     }
 
     pub fn record(&mut self, ordinal: u64) -> Result<Record> {
-        Ok(self.catalog.record_at(&mut self.reader, ordinal)?)
+        Ok(match self.spans.binary_search_by_key(&ordinal, |span| span.ordinal) {
+            Ok(index) => self.catalog.record(&mut self.reader, &self.spans[index])?,
+            Err(_) => self.catalog.record_at(&mut self.reader, ordinal)?,
+        })
     }
 
     fn left_in_run(&self) -> u64 {
@@ -138,6 +144,7 @@ impl Walk {
 
     fn gather_records(&mut self, sizes: &RangeInclusive<u64>) -> Result<()> {
         let (mut bytes, is_filtered) = (0, self.filter.is_some());
+        self.spans.clear();
         // Candidates lie far apart, so each pins a page of its own.
         for _ in 0..if is_filtered { BATCH_PAGES as u64 / 2 } else { BATCH_RECORDS } {
             let ordinal = match is_filtered {
@@ -147,10 +154,11 @@ impl Walk {
             };
             let Some(ordinal) = ordinal else { break };
             if self.live.deleted.run_end(ordinal).is_none() {
-                let place = self.catalog.span(&mut self.reader, ordinal)?.text;
-                if sizes.contains(&(place.end - place.start)) {
-                    bytes += place.end - place.start;
-                    self.batch.push((ordinal, place));
+                let span = self.catalog.span(&mut self.reader, ordinal)?;
+                if sizes.contains(&(span.text.end - span.text.start)) {
+                    bytes += span.text.end - span.text.start;
+                    self.batch.push((ordinal, span.text.clone()));
+                    self.spans.push(span);
                 }
             }
         }

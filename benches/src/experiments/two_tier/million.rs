@@ -50,7 +50,7 @@ pub fn run(bench: &Bench, quick: bool, python: &Path, report: Report) -> Result<
     let (mut verdicts, mut peer) = (Vec::new(), String::new());
     for moves in [false, true] {
         let (timed, others) =
-            (queries(&strings, count, moves, bench.seed), queries(&strings, 4 * count, moves, !bench.seed));
+            (queries(&strings, count, moves, bench.seed), queries(&strings, 8 * count, moves, !bench.seed));
         let scans = if moves { Vec::new() } else { rapidfuzz::scan(bench, python, [&strings, &timed], few, &KS)? };
         for (index, k) in KS.into_iter().enumerate() {
             let (query, theirs) = (SimilarQuery::new("").distance(k).moves(moves), scans.get(index));
