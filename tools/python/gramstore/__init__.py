@@ -1,0 +1,62 @@
+"""Finds every place where a pattern occurs with up to k edits, in text, protein or DNA larger than memory.
+
+    store = gramstore.from_records("notes.gram", {"tuesday": "Bring a lanturn, and rope."})
+    for match in store.search("lantern", k=1):
+        print(match.record, match.start, match.end, match.text)
+
+`gramstore.dask` spreads a collection over many machines.
+"""
+
+from ._create import build, create, from_records
+from ._errors import (
+    DamagedError,
+    Error,
+    ExistsError,
+    InputError,
+    InputWarning,
+    InvalidError,
+    LimitError,
+    LockedError,
+    NewerFormatError,
+    NotAStoreError,
+    TimedOutError,
+    UndecidedWarning,
+)
+from ._load import Summary
+from ._native import Record, __version__
+from ._reader import Info, Snapshot
+from ._rows import Match, Operation, Passage, Rows, Similar
+from ._store import Store, check, open
+from ._writer import Writer
+
+__all__ = [
+    "DamagedError",
+    "Error",
+    "ExistsError",
+    "Info",
+    "InputError",
+    "InputWarning",
+    "InvalidError",
+    "LimitError",
+    "LockedError",
+    "Match",
+    "NewerFormatError",
+    "NotAStoreError",
+    "Operation",
+    "Passage",
+    "Record",
+    "Rows",
+    "Similar",
+    "Snapshot",
+    "Store",
+    "Summary",
+    "TimedOutError",
+    "UndecidedWarning",
+    "Writer",
+    "__version__",
+    "build",
+    "check",
+    "create",
+    "from_records",
+    "open",
+]

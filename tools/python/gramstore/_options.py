@@ -1,0 +1,116 @@
+"""Keyword arguments: their types, and the forms that the native module takes."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from ._errors import InvalidError
+
+Text = str | bytes | bytearray
+Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Size = int | str
+Indexes = str | Sequence[str] | Mapping[str, Mapping[str, int | str]]
+
+
+class QueryOptions(TypedDict, total=False):
+    timeout: float | None
+    byte_offsets: bool
+
+
+class SearchOptions(QueryOptions, total=False):
+    error_rate: float | None
+    ignore_case: bool
+    hamming: bool
+    reverse_complement: bool
+    equate: str | Sequence[str]
+    report: Literal["minima", "ends", "starts"]
+    best: bool
+    limit: int | None
+    one_per_record: bool
+    method: Literal["auto", "scan", "partition", "join", "count", "2l", "qsample"]
+    explain: bool
+
+
+class SimilarOptions(QueryOptions, total=False):
+    top: int | None
+    moves: bool
+    ignore_case: bool
+    undecided: bool
+    scripts: bool
+    method: Literal["auto", "scan"]
+
+
+class MovesOptions(QueryOptions, total=False):
+    max_score: int | None
+    top: int | None
+    method: Literal["auto", "scan"]
+
+
+class WriteOptions(TypedDict, total=False):
+    memory: Size | None
+    threads: int | None
+
+
+class CreateOptions(WriteOptions, total=False):
+    alphabet: Literal["auto", "text", "bytes", "dna", "protein"]
+    index: Indexes | None
+    normalize: bool | None
+
+
+class LoadOptions(WriteOptions, total=False):
+    records: Literal["line", "file"]
+    input_format: Literal["auto", "text", "fasta", "fastq", "csv", "tsv", "jsonl"]
+    encoding: str | None
+    text_field: str | None
+    name_field: str | None
+    delimiter: str | None
+    glob: str | Sequence[str]
+    hidden: bool
+    no_ignore: bool
+
+
+class BuildOptions(CreateOptions, LoadOptions, total=False):
+    pass
+
+
+def size(value: Size) -> int:
+    """Bytes, from a number or from a string as the command takes it: `M` means `MiB`, and `MB` a million."""
+    if not isinstance(value, str):
+        return value
+    parts = re.fullmatch(r"(\d+\.?\d*)\s*(?:b?|([kmgt])(ib?|b)?)", value.strip().lower())
+    if parts is None:
+        raise InvalidError(f"{value!r} is no size; give one such as '512MiB' or '2GB'")
+    number, prefix, unit = parts.groups()
+    return int(float(number) * (1000 if unit == "b" else 1024) ** " kmgt".index(prefix or " "))
+
+
+def path(value: Path) -> str:
+    return os.fsdecode(value)
+
+
+def absolute(value: Path) -> str:
+    """Unlike `os.path.abspath` it keeps `..`, which may follow a link."""
+    return path(value) if os.path.isabs(value) else os.path.join(os.getcwd(), path(value))
+
+
+def paths(values: Path | Iterable[Path]) -> list[str]:
+    return [path(values)] if isinstance(values, str | bytes | os.PathLike) else [path(value) for value in values]
+
+
+def native(options: Mapping[str, Any]) -> dict[str, Any]:
+    """With sizes as numbers, indexes as a dictionary, and defaults left out."""
+    plain = {key: value for key, value in options.items() if value is not None}
+    plain.update({key: size(plain[key]) for key in ("cache", "memory") if key in plain})
+    if plain.get("alphabet") == "auto":
+        del plain["alphabet"]
+    if "index" in plain:
+        plain["index"] = _indexes(plain["index"])
+    return plain
+
+
+def _indexes(indexes: Indexes) -> dict[str, dict[str, int | str]]:
+    if isinstance(indexes, Mapping):
+        return {kind: dict(parameters) for kind, parameters in indexes.items()}
+    kinds = indexes.split(",") if isinstance(indexes, str) else list(indexes)
+    return {} if kinds == ["none"] else {kind.strip(): {} for kind in kinds}

@@ -1,0 +1,84 @@
+"""The file that says which shards make up a set, and what each holds."""
+
+import json
+import os
+import zlib
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from .. import _native
+from .._errors import DamagedError, NewerFormatError, NotAStoreError
+
+NAME = "shards.json"
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Shard:
+    """`name` is its directory within the set's. The store carries it as a note, so no other can pass for it."""
+
+    name: str
+    records: int
+    text_bytes: int
+
+    def open(self, root: str, options: dict[str, Any]) -> _native.Snapshot:
+        path = os.path.join(root, self.name)
+        try:
+            snapshot = _native.Store(path, options).snapshot()
+        except NotAStoreError as error:
+            raise DamagedError(f"a shard is missing: {error}", path) from None
+        info = snapshot.info()
+        if Shard(snapshot.shard() or "", info["records"], info["text_bytes"]) != self:
+            raise DamagedError(f"{path} is not the shard that {NAME} lists; restore it, or rebuild the set", path)
+        return snapshot
+
+
+@dataclass(frozen=True)
+class Manifest:
+    alphabet: str
+    shards: tuple[Shard, ...]
+
+
+def _checksum(content: object) -> int:
+    return zlib.crc32(json.dumps(content, sort_keys=True).encode())
+
+
+def read(root: str) -> Manifest:
+    path = os.path.join(root, NAME)
+    try:
+        with open(path, "rb") as file:
+            text = file.read()
+    except (FileNotFoundError, NotADirectoryError):
+        raise NotAStoreError(f"{root} is not a set of shards: it has no {NAME}", root) from None
+    try:
+        content = json.loads(text)
+        if content.pop("checksum") != _checksum(content):
+            raise ValueError("its checksum is wrong")
+        if content["format"] > _FORMAT:
+            raise NewerFormatError(f"{path} is in a newer format ({content['format']}); upgrade gramstore", path)
+        return Manifest(content["alphabet"], tuple(Shard(**shard) for shard in content["shards"]))
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise DamagedError(f"{path} is damaged ({error}); restore it, or rebuild the set", path) from None
+
+
+def write(root: str, staging: str, manifest: Manifest) -> None:
+    """Replaces the manifest at a stroke, with a file that is first made durable in `staging`."""
+    content = {"format": _FORMAT, **asdict(manifest)}
+    draft = os.path.join(staging, NAME)
+    with open(draft, "w", encoding="ascii") as file:
+        json.dump({**content, "checksum": _checksum(content)}, file, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+    sync_directory(root)
+    os.replace(draft, os.path.join(root, NAME))
+    sync_directory(root)
+
+
+def sync_directory(path: str) -> None:
+    # Windows cannot open a directory.
+    if os.name == "posix":
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

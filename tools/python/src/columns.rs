@@ -1,0 +1,142 @@
+//! Many searches at once, with their rows as columns.
+
+use std::ops::Range;
+
+use gramstore::{Alphabet, Cancel, Error, Match, Query, Snapshot, Strand, for_each_in_order};
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyTuple};
+
+use crate::errors::{About, Raise};
+use crate::feed::Feed;
+use crate::offsets::Offsets;
+use crate::rows::strand;
+use crate::text::{string, text};
+
+/// The most patterns that the engine lets share a scan.
+const GROUP: usize = 32;
+/// A batch is handed over at about this size.
+const BATCH_BYTES: usize = 16 << 10;
+
+/// Rows in two allocations, so that each is freed by the thread that made it and Python's thread does little.
+#[derive(Default)]
+struct Batch {
+    rows: Vec<Packed>,
+    /// Each row's name, text and CIGAR.
+    strings: Vec<u8>,
+}
+
+struct Packed {
+    pattern: usize,
+    span: Range<u64>,
+    cost: u32,
+    strand: Strand,
+    lengths: [usize; 3],
+}
+
+impl Batch {
+    fn push(&mut self, pattern: usize, row: &Match, span: Range<u64>) {
+        let strings = [row.record().name(), row.text(), row.cigar().as_bytes()];
+        strings.iter().for_each(|string| self.strings.extend_from_slice(string));
+        self.rows.push(Packed {
+            pattern,
+            span,
+            cost: row.cost(),
+            strand: row.strand(),
+            lengths: strings.map(<[u8]>::len),
+        });
+    }
+
+    fn bytes(&self) -> usize {
+        self.rows.len() * size_of::<Packed>() + self.strings.len()
+    }
+}
+
+pub struct Many {
+    pub snapshot: Snapshot,
+    pub query: Query,
+    pub patterns: Vec<Vec<u8>>,
+    pub offsets: Offsets,
+    pub threads: usize,
+}
+
+/// An error, and the number of its pattern.
+type Failure = (usize, Error);
+
+impl Many {
+    /// Lists of the pattern's number, record, start, end, cost, strand, text and CIGAR. An error is told by its id.
+    pub fn columns<'py>(self, ids: &Bound<'py, PyAny>, cancel: &Cancel) -> PyResult<Bound<'py, PyTuple>> {
+        let (py, alphabet) = (ids.py(), self.snapshot.config().alphabet());
+        let columns: [Bound<PyList>; 8] = std::array::from_fn(|_| PyList::empty(py));
+        let feed = Feed::start(cancel, move |outlet| {
+            self.search(|batch| {
+                let bytes = batch.bytes();
+                outlet.put(batch, bytes).map_err(|error| (0, error))
+            })
+        })?;
+        match feed.finish(py, |batches| batches.iter().try_for_each(|batch| append(&columns, batch, alphabet)))? {
+            Ok(()) => PyTuple::new(py, columns),
+            Err((pattern, error)) => Err(About(format!("pattern {}", ids.get_item(pattern)?.repr()?), error).raise()),
+        }
+    }
+
+    fn search(&self, mut take: impl FnMut(Batch) -> Result<(), Failure>) -> Result<(), Failure> {
+        let count = self.patterns.len();
+        let size = count.div_ceil(self.threads).clamp(1, GROUP);
+        let groups = (0..count).step_by(size).map(|first| first..count.min(first + size));
+        let work = |group, emit: &mut dyn FnMut(Result<Batch, Failure>) -> bool| {
+            let last = self.search_group(group, emit);
+            emit(last);
+        };
+        for_each_in_order(groups, self.threads.min(count), work, |batch| take(batch?))
+    }
+
+    /// Emits the full batches, and returns the rest.
+    fn search_group(
+        &self,
+        group: Range<usize>,
+        emit: &mut dyn FnMut(Result<Batch, Failure>) -> bool,
+    ) -> Result<Batch, Failure> {
+        let queries = self.patterns[group.clone()].iter().map(|pattern| self.query.with_pattern(pattern));
+        let (mut batch, mut offsets) = (Batch::default(), self.offsets.clone());
+        for (pattern, matches) in group.zip(self.snapshot.search_many(queries)) {
+            let take_rows = || {
+                for row in matches? {
+                    let row = row?;
+                    batch.push(pattern, &row, offsets.span(row.record(), row.start(), row.text())?);
+                    if batch.bytes() >= BATCH_BYTES && !emit(Ok(std::mem::take(&mut batch))) {
+                        return Err(Error::Cancelled);
+                    }
+                }
+                Ok(())
+            };
+            take_rows().map_err(|error| (pattern, error))?;
+        }
+        Ok(batch)
+    }
+}
+
+fn append(columns: &[Bound<PyList>; 8], batch: &Batch, alphabet: Alphabet) -> PyResult<()> {
+    let [patterns, records, starts, ends, costs, strands, texts, cigars] = columns;
+    let (py, mut strings) = (patterns.py(), &batch.strings[..]);
+    // A string that equals the one above it is shared.
+    let mut above: [Option<(&[u8], Bound<PyAny>)>; 3] = Default::default();
+    for row in &batch.rows {
+        for (field, column) in [records, texts, cigars].into_iter().enumerate() {
+            let bytes;
+            (bytes, strings) = strings.split_at(row.lengths[field]);
+            let value = match above[field].take() {
+                Some((same, value)) if same == bytes => value,
+                _ if field == 1 => text(py, alphabet, bytes)?,
+                _ => string(py, bytes)?,
+            };
+            column.append(&value)?;
+            above[field] = Some((bytes, value));
+        }
+        patterns.append(row.pattern)?;
+        starts.append(row.span.start)?;
+        ends.append(row.span.end)?;
+        costs.append(row.cost)?;
+        strands.append(strand(py, row.strand))?;
+    }
+    Ok(())
+}

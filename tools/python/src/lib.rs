@@ -1,0 +1,35 @@
+//! The native part of the `gramstore` package. It deals in tuples and dictionaries; the Python beside it names them.
+
+mod columns;
+mod errors;
+mod feed;
+mod helpers;
+mod load;
+mod offsets;
+mod parts;
+mod queries;
+mod record;
+mod rows;
+mod settings;
+mod snapshot;
+mod store;
+mod stream;
+mod text;
+mod writer;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<record::Record>()?;
+    module.add_class::<snapshot::Snapshot>()?;
+    module.add_class::<store::Store>()?;
+    module.add_class::<stream::Stream>()?;
+    module.add_class::<writer::Writer>()?;
+    module.add_function(wrap_pyfunction!(load::load, module)?)?;
+    module.add_function(wrap_pyfunction!(load::choose_alphabet, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::list_files, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::format_of, module)?)?;
+    module.add_function(wrap_pyfunction!(store::check, module)?)
+}

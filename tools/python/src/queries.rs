@@ -1,0 +1,56 @@
+//! Keyword arguments as queries.
+
+use std::time::{Duration, Instant};
+
+use gramstore::{Cancel, MovesQuery, Query, SimilarQuery};
+use pyo3::prelude::*;
+
+use crate::errors::invalid;
+use crate::settings::Keywords;
+
+impl Keywords<'_> {
+    pub fn query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<Query> {
+        let query = Query::new(pattern).cancel(cancel);
+        let query = match (self.take("k")?, self.take("error_rate")?) {
+            (Some(1..), Some(_)) => return Err(invalid("give k or error_rate, not both")),
+            (_, Some(rate)) => query.error_rate(rate),
+            (k, None) => query.edits(k.unwrap_or(0)),
+        };
+        let query = self.set(query, "ignore_case", Query::ignore_case)?;
+        let query = self.set(query, "hamming", Query::hamming)?;
+        let query = self.set(query, "reverse_complement", Query::reverse_complement)?;
+        let query = self.set(query, "best", Query::best)?;
+        let query = self.set(query, "limit", Query::limit)?;
+        let query = self.set(query, "one_per_record", Query::one_per_record)?;
+        let query = self.set(query, "explain", Query::explain)?;
+        let query = self.set_choice(query, "report", Query::report)?;
+        let query = self.set_choice(query, "method", Query::method)?;
+        let query = self.several("equate")?.into_iter().fold(query, Query::equate);
+        Ok(self.deadline()?.into_iter().fold(query, Query::deadline))
+    }
+
+    pub fn similar_query(&self, string: &[u8], cancel: &Cancel) -> PyResult<SimilarQuery> {
+        let query = self.set(SimilarQuery::new(string).cancel(cancel), "k", SimilarQuery::distance)?;
+        let query = self.set(query, "top", SimilarQuery::top)?;
+        let query = self.set(query, "moves", SimilarQuery::moves)?;
+        let query = self.set(query, "ignore_case", SimilarQuery::ignore_case)?;
+        let query = self.set(query, "undecided", SimilarQuery::undecided)?;
+        let query = self.set(query, "scripts", SimilarQuery::scripts)?;
+        let query = self.set_choice(query, "method", SimilarQuery::method)?;
+        Ok(self.deadline()?.into_iter().fold(query, SimilarQuery::deadline))
+    }
+
+    pub fn moves_query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<MovesQuery> {
+        let query = self.set(MovesQuery::new(pattern).cancel(cancel), "max_score", MovesQuery::max_score)?;
+        let query = self.set(query, "top", MovesQuery::top)?;
+        let query = self.set_choice(query, "method", MovesQuery::method)?;
+        Ok(self.deadline()?.into_iter().fold(query, MovesQuery::deadline))
+    }
+
+    fn deadline(&self) -> PyResult<Option<Instant>> {
+        match self.take::<f64>("timeout")? {
+            Some(seconds) if seconds.is_nan() || seconds < 0.0 => Err(invalid("timeout must be 0 or more seconds")),
+            seconds => Ok(seconds.and_then(|s| Instant::now().checked_add(Duration::try_from_secs_f64(s).ok()?))),
+        }
+    }
+}

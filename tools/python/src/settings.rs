@@ -1,0 +1,118 @@
+//! Reading keyword arguments, and those that say how to open, write and load.
+
+use std::str::FromStr;
+
+use gramstore::{Config, Index, Options, Parameter};
+use gramstore_input::InputOptions;
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors::{OrRaise, Raise, invalid};
+
+const MAX_THREADS: usize = 1024;
+
+/// Keyword arguments. Each is taken once, and any that is left over is an error. `None` means the default.
+pub struct Keywords<'py>(Bound<'py, PyDict>);
+
+impl<'py> Keywords<'py> {
+    pub fn read<T>(given: &Bound<'py, PyDict>, read: impl FnOnce(&Self) -> PyResult<T>) -> PyResult<T> {
+        let keywords = Self(given.copy()?);
+        let value = read(&keywords)?;
+        match keywords.0.iter().next() {
+            Some((key, _)) => Err(PyTypeError::new_err(format!("unexpected keyword argument '{key}'"))),
+            None => Ok(value),
+        }
+    }
+
+    pub fn take<T: FromPyObjectOwned<'py>>(&self, key: &str) -> PyResult<Option<T>> {
+        let Some(value) = self.0.get_item(key)? else { return Ok(None) };
+        self.0.del_item(key)?;
+        if value.is_none() {
+            return Ok(None);
+        }
+        value.extract::<T>().map(Some).map_err(|error| match error.into() {
+            error if error.is_instance_of::<PyOverflowError>(value.py()) => {
+                invalid(format!("{key}={value} is negative or too large"))
+            }
+            error => PyTypeError::new_err(format!("{key}: {}", error.value(value.py()))),
+        })
+    }
+
+    pub fn choice<T: FromStr<Err: Raise>>(&self, key: &str) -> PyResult<Option<T>> {
+        self.take::<String>(key)?.map(|name| name.parse().or_raise()).transpose()
+    }
+
+    /// Applies a builder's method, if the keyword is given.
+    pub fn set<B, T: FromPyObjectOwned<'py>>(&self, builder: B, key: &str, set: impl Fn(B, T) -> B) -> PyResult<B> {
+        Ok(self.take(key)?.into_iter().fold(builder, set))
+    }
+
+    pub fn set_choice<B, T: FromStr<Err: Raise>>(&self, builder: B, key: &str, set: fn(B, T) -> B) -> PyResult<B> {
+        Ok(self.choice(key)?.into_iter().fold(builder, set))
+    }
+
+    /// One value, or a list of them.
+    pub fn several(&self, key: &str) -> PyResult<Vec<String>> {
+        match self.take::<Bound<PyAny>>(key)? {
+            Some(value) => value.extract().map(|one| vec![one]).or_else(|_| value.extract()),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    pub fn threads(&self) -> PyResult<Option<usize>> {
+        match self.take("threads")? {
+            threads @ (None | Some(1..=MAX_THREADS)) => Ok(threads),
+            Some(_) => Err(invalid(format!("threads must be from 1 to {MAX_THREADS}"))),
+        }
+    }
+
+    pub fn options(&self) -> PyResult<Options> {
+        let options = self.set(Options::new(), "cache", Options::cache)?;
+        let options = self.set(options, "direct", Options::direct)?;
+        let options = self.set(options, "memory", Options::memory)?;
+        Ok(self.threads()?.into_iter().fold(options, Options::threads))
+    }
+
+    pub fn config(&self) -> PyResult<Config> {
+        let config = self.choice("alphabet")?.map_or_else(Config::default, Config::new);
+        let config = self.set(config, "normalize", Config::with_nfc)?;
+        let config = self.set(config, "shard", |config, label: String| config.with_note("shard", label))?;
+        Ok(self.indexes()?.into_iter().fold(config, Config::with_indexes))
+    }
+
+    /// From a dictionary of each index's parameters.
+    pub fn indexes(&self) -> PyResult<Option<Vec<Index>>> {
+        let index = |(kind, parameters): (Bound<PyAny>, Bound<'py, PyAny>)| {
+            let mut index = Index::new(kind.extract::<&str>()?.parse().or_raise()?);
+            for (name, value) in parameters.cast::<PyDict>()? {
+                let parameter: Parameter = name.extract::<&str>()?.replace('_', "-").parse().or_raise()?;
+                let choices = parameter.choices();
+                let place = |word| choices.iter().position(|&choice| choice == word).map(|place| place as u64);
+                let number = value.extract().ok().or_else(|| place(value.extract::<&str>().ok()?));
+                let wanted = if choices.is_empty() { "a whole number".into() } else { choices.join(" or ") };
+                index = index.with(parameter, number.ok_or_else(|| invalid(format!("{name} must be {wanted}")))?);
+            }
+            Ok(index)
+        };
+        self.take::<Bound<PyDict>>("index")?.map(|indexes| indexes.iter().map(index).collect()).transpose()
+    }
+
+    /// Nothing if no keyword says how to read files.
+    pub fn input(&self) -> PyResult<Option<InputOptions>> {
+        let given = || self.0.values().iter().filter(|value| !value.is_none()).count();
+        let before = given();
+        let input = self.set_choice(InputOptions::default(), "records", InputOptions::records)?;
+        let input = self.set_choice(input, "input_format", InputOptions::format)?;
+        let input = self.set(input, "text_field", |input, field: String| input.text_field(field))?;
+        let input = self.set(input, "name_field", |input, field: String| input.name_field(field))?;
+        let input = self.set(input, "delimiter", |input, c: char| input.delimiter(c.try_into().unwrap_or(u8::MAX)))?;
+        let input = self.set(input, "hidden", InputOptions::hidden)?;
+        let input = self.set(input, "no_ignore", InputOptions::no_ignore)?;
+        let mut input = self.several("glob")?.into_iter().fold(input, InputOptions::glob);
+        if let Some(label) = self.take::<String>("encoding")? {
+            input = input.encoding(&label).or_raise()?;
+        }
+        Ok((given() < before).then_some(input))
+    }
+}

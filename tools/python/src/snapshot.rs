@@ -1,0 +1,152 @@
+//! Reading one commit.
+
+use std::sync::Arc;
+
+use gramstore::{Alphabet, Cancel};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyList, PyTuple};
+
+use crate::columns::Many;
+use crate::errors::OrRaise;
+use crate::feed::run;
+use crate::offsets::{Landmarks, Offsets};
+use crate::record::Record;
+use crate::rows::{Row, Totals, places};
+use crate::settings::Keywords;
+use crate::stream::Stream;
+use crate::text::{bytes_of, string};
+
+#[pyclass(frozen, module = "gramstore._native")]
+pub struct Snapshot {
+    own: gramstore::Snapshot,
+    alphabet: Alphabet,
+    landmarks: Arc<Landmarks>,
+}
+
+impl Snapshot {
+    pub fn new(own: gramstore::Snapshot) -> Self {
+        Self { alphabet: own.config().alphabet(), own, landmarks: Arc::default() }
+    }
+
+    fn in_characters(&self, keywords: &Keywords) -> PyResult<bool> {
+        Ok(keywords.take("byte_offsets")? != Some(true) && self.alphabet == Alphabet::Text)
+    }
+
+    fn offsets(&self, keywords: &Keywords, cancel: &Cancel) -> PyResult<Offsets> {
+        Ok(Offsets::new(self.in_characters(keywords)?.then(|| self.landmarks.clone()), cancel))
+    }
+}
+
+#[pymethods]
+impl Snapshot {
+    fn search(&self, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
+        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+        let (query, mut offsets) =
+            Keywords::read(options, |k| Ok((k.query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
+        let mut matches = self.own.search(&query).or_raise()?;
+        Stream::start(self.alphabet, cancel, move |put| {
+            for row in &mut matches {
+                let row = row?;
+                let span = offsets.span(row.record(), row.start(), row.text())?;
+                put(Row::Match(row, span))?;
+            }
+            Ok(Totals { stats: matches.stats(), explanation: matches.explanation().into(), undecided: 0 })
+        })
+    }
+
+    fn count(&self, py: Python, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<u64> {
+        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+        let query = Keywords::read(options, |k| self.in_characters(k).and(k.query(pattern, cancel)))?;
+        let mut matches = self.own.search(&query).or_raise()?;
+        run(py, cancel, move || matches.count_rows())?.or_raise()
+    }
+
+    fn search_many<'py>(
+        &self,
+        patterns: &Bound<'py, PyList>,
+        ids: &Bound<'py, PyAny>,
+        options: &Bound<'py, PyDict>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        let patterns = patterns.iter().map(|pattern| Ok(bytes_of(&pattern)?.into_owned())).collect::<PyResult<_>>()?;
+        let cancel = &Cancel::new();
+        let many = Keywords::read(options, |k| {
+            let threads = k.threads()?.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+            let (query, offsets) = (k.query(b"", cancel)?, self.offsets(k, cancel)?);
+            Ok(Many { snapshot: self.own.clone(), query, patterns, offsets, threads })
+        })?;
+        many.columns(ids, cancel)
+    }
+
+    fn similar(&self, string: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
+        let (string, cancel) = (&bytes_of(string)?, &Cancel::new());
+        let (query, in_characters) =
+            Keywords::read(options, |k| Ok((k.similar_query(string, cancel)?, self.in_characters(k)?)))?;
+        let mut rows = self.own.similar(&query).or_raise()?;
+        Stream::start(self.alphabet, cancel, move |put| {
+            while let Some(row) = rows.next().transpose()? {
+                let places = places(rows.string(), row.script().unwrap_or_default(), in_characters);
+                put(Row::Similar(row, places))?;
+            }
+            Ok(Totals { stats: rows.stats(), undecided: rows.undecided(), ..Totals::default() })
+        })
+    }
+
+    fn search_moves(&self, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
+        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+        let (query, mut offsets) =
+            Keywords::read(options, |k| Ok((k.moves_query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
+        let mut rows = self.own.search_moves(&query).or_raise()?;
+        Stream::start(self.alphabet, cancel, move |put| {
+            while let Some(row) = rows.next().transpose()? {
+                let text = row.text()?;
+                let span = offsets.span(row.record(), row.start(), &text)?;
+                put(Row::Passage(row, span, text))?;
+            }
+            Ok(Totals { stats: rows.stats().common, ..Totals::default() })
+        })
+    }
+
+    fn records(&self) -> PyResult<Stream> {
+        let mut records = self.own.records();
+        Stream::start(self.alphabet, &Cancel::new(), move |put| {
+            records.try_for_each(|record| put(Row::Record(record?))).map(|()| Totals::default())
+        })
+    }
+
+    fn get(&self, py: Python, name: &Bound<PyAny>) -> PyResult<Option<Record>> {
+        let name = bytes_of(name)?;
+        Ok(py.detach(|| self.own.get(name)).or_raise()?.map(|record| Record(record, self.alphabet)))
+    }
+
+    fn get_all(&self, py: Python, name: &Bound<PyAny>) -> PyResult<Vec<Record>> {
+        let name = bytes_of(name)?;
+        let records = py.detach(|| self.own.get_all(name)).or_raise()?;
+        Ok(records.into_iter().map(|record| Record(record, self.alphabet)).collect())
+    }
+
+    fn sources<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Bound<'py, PyAny>, u64)>> {
+        let sources = py.detach(|| self.own.sources()).or_raise()?;
+        sources.iter().map(|(source, records)| Ok((string(py, source.path())?, *records))).collect()
+    }
+
+    fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (info, fields, indexes) = (self.own.info().or_raise()?, PyDict::new(py), PyDict::new(py));
+        macro_rules! copy {
+            ($($field:ident),+) => { $(fields.set_item(stringify!($field), info.$field)?;)+ };
+        }
+        copy!(records, text_bytes, store_bytes, deleted_records, segments, format_version);
+        for index in info.indexes {
+            let figures = [("bytes", index.bytes)].into_iter().chain(index.figures);
+            indexes.set_item(index.kind.name(), figures.into_py_dict(py)?)?;
+        }
+        fields.set_item("indexes", indexes)?;
+        fields.set_item("alphabet", self.alphabet.name())?;
+        fields.set_item("normalize", self.own.config().nfc())?;
+        Ok(fields)
+    }
+
+    /// Which shard of which build this is, if it is one.
+    fn shard(&self) -> Option<&str> {
+        self.own.config().note("shard")
+    }
+}

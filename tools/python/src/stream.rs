@@ -1,0 +1,68 @@
+//! An iterator over rows that another thread finds.
+
+use gramstore::{Alphabet, Cancel, Result};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors::OrRaise;
+use crate::feed::{Feed, Taken};
+use crate::record::Record;
+use crate::rows::{Row, Totals};
+
+/// Like a generator, it is over once it has raised or been closed.
+#[pyclass(module = "gramstore._native")]
+pub struct Stream {
+    feed: Option<Feed<Row, Result<Totals>>>,
+    waiting: std::vec::IntoIter<Row>,
+    last: Option<Row>,
+    totals: Option<Totals>,
+    alphabet: Alphabet,
+}
+
+impl Stream {
+    pub fn start(
+        alphabet: Alphabet,
+        cancel: &Cancel,
+        work: impl FnOnce(&dyn Fn(Row) -> Result<()>) -> Result<Totals> + Send + 'static,
+    ) -> PyResult<Self> {
+        let feed = Feed::start(cancel, |outlet| {
+            work(&|row: Row| {
+                let bytes = row.footprint();
+                outlet.put(row, bytes)
+            })
+        })?;
+        Ok(Self { feed: Some(feed), waiting: Vec::new().into_iter(), last: None, totals: None, alphabet })
+    }
+}
+
+#[pymethods]
+impl Stream {
+    fn __iter__(this: PyRef<Self>) -> PyRef<Self> {
+        this
+    }
+
+    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        if let Some(mut feed) = self.feed.take_if(|_| self.waiting.len() == 0) {
+            match feed.take(py)? {
+                Taken::Items(rows) => (self.waiting, self.feed) = (rows.into_iter(), Some(feed)),
+                Taken::End(totals) => self.totals = Some(totals.or_raise()?),
+            }
+        }
+        self.last = self.waiting.next();
+        self.last.as_ref().map(|row| row.to_python(py, self.alphabet)).transpose()
+    }
+
+    /// That of the row that was given last.
+    fn record(&self) -> Option<Record> {
+        self.last.as_ref().map(|row| Record(row.record().clone(), self.alphabet))
+    }
+
+    /// Stats, explanation and the number of undecided records, once every row has been taken.
+    fn totals<'py>(&self, py: Python<'py>) -> PyResult<Option<(Bound<'py, PyDict>, String, u64)>> {
+        self.totals.as_ref().map(|totals| totals.to_python(py)).transpose()
+    }
+
+    fn close(&mut self) {
+        (self.feed, self.waiting, self.last) = Default::default();
+    }
+}

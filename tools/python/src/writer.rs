@@ -1,0 +1,183 @@
+//! Changing a store.
+//!
+//! Any step may come to build an index, so each runs on another thread, and records wait to be added together.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use gramstore::limits::NAME_BYTES;
+use gramstore::{Cancel, Error, Name, Source};
+use gramstore_input::Records;
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors::{OrRaise, Raise, invalid, limit};
+use crate::feed::run;
+use crate::parts::Part;
+use crate::settings::Keywords;
+use crate::text::bytes_of;
+
+const WAITING_BYTES: usize = 1 << 20;
+
+/// Records that are yet to be added: the bytes of each one's text, name and description, and their lengths.
+#[derive(Default)]
+struct Waiting(Vec<u8>, Vec<[usize; 3]>);
+
+impl Waiting {
+    fn add_to(&self, writer: &mut gramstore::Writer, cancel: &Cancel) -> gramstore::Result<()> {
+        let mut rest = &self.0[..];
+        for lengths in &self.1 {
+            let [text, name, description] = lengths.map(|length| rest.split_off(..length).unwrap_or_default());
+            for part in text.chunks(WAITING_BYTES) {
+                if cancel.is_cancelled() {
+                    return Err(Error::Cancelled);
+                }
+                writer.append(part)?;
+            }
+            writer.end_record(Name::Given(name), description)?;
+        }
+        Ok(())
+    }
+}
+
+#[pyclass(module = "gramstore._native")]
+pub struct Writer {
+    /// Absent once it is closed.
+    own: Option<Arc<Mutex<gramstore::Writer>>>,
+    /// That of the step that is running.
+    cancel: Arc<Mutex<Cancel>>,
+    waiting: Waiting,
+    /// Set when records may have been lost on the way, so that no commit can leave them out.
+    has_failed: bool,
+}
+
+impl Writer {
+    fn open(&self) -> PyResult<&Arc<Mutex<gramstore::Writer>>> {
+        self.own.as_ref().ok_or_else(|| invalid("the writer is closed"))
+    }
+
+    fn step<T: Send + 'static, E: From<Error> + Raise + Send + 'static>(
+        &mut self,
+        py: Python,
+        step: impl FnOnce(&mut gramstore::Writer, &Cancel) -> Result<T, E> + Send + 'static,
+    ) -> PyResult<T> {
+        let own = self.open()?.clone();
+        if std::mem::replace(&mut self.has_failed, true) {
+            return Err(invalid("an earlier step of this writer failed or was interrupted; roll it back"));
+        }
+        let (waiting, cancel) = (std::mem::take(&mut self.waiting), Cancel::new());
+        let (current, theirs) = (self.cancel.clone(), cancel.clone());
+        let outcome = run(py, &cancel, move || {
+            let mut writer = own.lock();
+            *current.lock() = theirs.clone();
+            waiting.add_to(&mut writer, &theirs)?;
+            step(&mut writer, &theirs)
+        })?;
+        outcome.or_raise().inspect(|_| self.has_failed = false)
+    }
+}
+
+fn check_label(what: &str, label: &[u8]) -> PyResult<()> {
+    match label.len() as u64 <= NAME_BYTES {
+        true => Ok(()),
+        false => Err(limit(format!("{what} passes the limit of {NAME_BYTES} bytes"))),
+    }
+}
+
+#[pymethods]
+impl Writer {
+    /// With `replace` set, it is the writer of a store that comes to exist when it commits.
+    #[new]
+    fn new(py: Python, path: PathBuf, options: &Bound<PyDict>, replace: Option<bool>) -> PyResult<Self> {
+        let (options, config) =
+            Keywords::read(options, |k| Ok((k.options()?, replace.map(|_| k.config()).transpose()?)))?;
+        let cancel = Arc::new(Mutex::new(Cancel::new()));
+        let current = cancel.clone();
+        let options = options.progress(move |_, _| !current.lock().is_cancelled());
+        let own = py.detach(|| match config {
+            Some(config) if replace == Some(true) => options.reload(path, &config),
+            Some(config) => options.load(path, &config),
+            None => options.open(path)?.writer(),
+        });
+        Ok(Self {
+            own: Some(Arc::new(Mutex::new(own.or_raise()?))),
+            cancel,
+            waiting: Waiting::default(),
+            has_failed: false,
+        })
+    }
+
+    /// With `replace`, first deletes the records of that name, and returns how many there were.
+    fn add(
+        &mut self,
+        py: Python,
+        name: &Bound<PyAny>,
+        text: &Bound<PyAny>,
+        description: &Bound<PyAny>,
+        replace: bool,
+    ) -> PyResult<u64> {
+        self.open()?;
+        let fields = [bytes_of(text)?, bytes_of(name)?, bytes_of(description)?];
+        check_label("a name", &fields[1])?;
+        check_label("a description", &fields[2])?;
+        let deleted = if replace { self.delete(py, name)? } else { 0 };
+        fields.iter().for_each(|field| self.waiting.0.extend_from_slice(field));
+        self.waiting.1.push(fields.map(|field| field.len()));
+        if self.waiting.0.len() + size_of_val(&self.waiting.1[..]) >= WAITING_BYTES {
+            self.step(py, |_, _| Ok::<(), Error>(()))?;
+        }
+        Ok(deleted)
+    }
+
+    fn add_part(&mut self, py: Python, part: &Bound<PyDict>) -> PyResult<Vec<String>> {
+        let records = part.get_item("records")?.and_then(|name| name.extract::<&str>().ok()?.parse().ok());
+        let part = Keywords::read(part, |k| {
+            Ok(Part {
+                path: k.take("path")?.unwrap_or_default(),
+                name: k.take("name")?.unwrap_or_default(),
+                is_explicit: k.take("is_explicit")?.unwrap_or_default(),
+                first_line: k.take("first_line")?,
+                is_raw: k.take("is_raw")?.unwrap_or_default(),
+                is_one_record: records == Some(Records::File),
+                options: k.input()?.unwrap_or_default(),
+            })
+        })?;
+        self.step(py, move |writer, cancel| part.add_to(writer, cancel))
+    }
+
+    fn set_source(&mut self, py: Python, path: &Bound<PyAny>) -> PyResult<()> {
+        let source = Source::new(bytes_of(path)?);
+        check_label("a source's path", source.path())?;
+        self.step(py, |writer, _| writer.set_source(source))
+    }
+
+    fn delete(&mut self, py: Python, name: &Bound<PyAny>) -> PyResult<u64> {
+        let name = bytes_of(name)?.into_owned();
+        self.step(py, |writer, _| writer.delete(name))
+    }
+
+    fn delete_source(&mut self, py: Python, path: &Bound<PyAny>) -> PyResult<u64> {
+        let path = bytes_of(path)?.into_owned();
+        self.step(py, |writer, _| writer.delete_source(path))
+    }
+
+    fn commit(&mut self, py: Python) -> PyResult<()> {
+        self.step(py, |writer, _| writer.commit())
+    }
+
+    fn compact(&mut self, py: Python) -> PyResult<()> {
+        self.step(py, |writer, _| writer.compact())
+    }
+
+    fn rollback(&mut self, py: Python) -> PyResult<()> {
+        (self.waiting, self.has_failed) = Default::default();
+        self.step(py, |writer, _| writer.rollback())
+    }
+
+    fn close(&mut self, py: Python) {
+        let own = self.own.take();
+        self.waiting = Waiting::default();
+        py.detach(|| drop(own));
+    }
+}

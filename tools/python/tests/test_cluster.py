@@ -1,0 +1,156 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import damage, letters, mutated
+
+import gramstore
+import gramstore.dask
+from gramstore.dask import _manifest, _shards, _tasks
+
+MOTIF = letters(0, 24)
+# The only exact copies are in the middle, so that the first shard's best rows are not the whole's.
+GENES = "".join(
+    f">g{n}\n{letters(n, 9)}{MOTIF if n in (41, 70) else mutated(n, 'T' + MOTIF[1:9] + 'NN' + MOTIF[11:], n % 3)}\n"
+    for n in range(1, 100)
+)
+STRING = letters(41, 9) + MOTIF
+
+
+@pytest.fixture
+def single():
+    Path("genes.fa").write_text(GENES)
+    return gramstore.build("single", "genes.fa")
+
+
+@pytest.fixture
+def shards(single, client):
+    return gramstore.dask.build("set", "genes.fa", client=client, shards=4)
+
+
+def test_searches_give_the_rows_of_a_single_store(single, shards, monkeypatch):
+    monkeypatch.setattr(_shards, "_PATTERNS_A_TASK", 2)
+    patterns = {"motif": MOTIF, "none": "ACGT" * 9, "tail": MOTIF[8:]}
+    for options in [{}, {"best": True}, {"limit": 30}, {"best": True, "limit": 1}, {"report": "ends", "best": True}]:
+        rows = list(single.search(MOTIF, 4, **options))
+        assert rows
+        assert shards.search(MOTIF, 4, **options) == rows
+        assert shards.count(MOTIF, 4, **options) == len(rows)
+        assert shards.search_many(patterns, 3, **options) == single.search_many(patterns, 3, **options)
+
+
+def test_top_rows_are_the_top_of_all_shards(single, shards):
+    for options in [{"k": 9}, {"top": 7, "scripts": True}, {"top": 5, "moves": True, "undecided": True}]:
+        assert shards.similar(STRING, **options) == list(single.similar(STRING, **options))
+    for options in [{"top": 9}, {"max_score": 40}]:
+        assert shards.search_moves(MOTIF, **options) == list(single.search_moves(MOTIF, **options)) != []
+
+
+def die_once(client, owner, name):
+    """The first worker to come out of this function is killed. Returns a file that exists from then on."""
+    mark = os.path.abspath("killed")
+
+    def arm():
+        original = getattr(owner, name)
+
+        def fatal(*arguments):
+            result = original(*arguments)
+            try:
+                os.close(os.open(mark, os.O_CREAT | os.O_EXCL))
+            except FileExistsError:
+                return result
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        setattr(owner, name, fatal)
+
+    client.wait_for_workers(2, timeout=120)
+    client.run(arm)
+    return Path(mark)
+
+
+def test_a_worker_may_die_with_a_shard_half_built(single, client):
+    killed = die_once(client, _tasks, "_add_cut")
+    shards = gramstore.dask.build("set", "genes.fa", client=client, shards=4)
+    assert killed.exists()
+    assert shards.search(MOTIF, 4) == list(single.search(MOTIF, 4))
+    assert sorted(map(str, Path("set").absolute().glob("*/*"))) == shards.stores
+    assert shards.check() == []
+
+
+def test_a_worker_may_die_during_a_search(single, shards, client):
+    killed = die_once(client, _tasks, "ask")
+    assert shards.search(MOTIF, 4) == list(single.search(MOTIF, 4))
+    assert killed.exists()
+
+
+def test_a_task_that_is_run_again_keeps_the_shard(shards):
+    first = _manifest.read("set").shards[0]
+    assert _tasks.build_shard("set", first.name, [], {}, {}) == (first, [])
+
+
+def lose_records(stores):
+    with gramstore.open(stores[-1]).writer() as writer:
+        writer.delete("g99")
+
+
+def swap(stores):
+    shutil.rmtree(stores[-1])
+    shutil.copytree(stores[0], stores[-1])
+
+
+@pytest.mark.parametrize("harm", [lambda s: shutil.rmtree(s[-1]), lambda s: damage(s[-1]), lose_records, swap])
+def test_a_missing_damaged_or_changed_shard_is_an_error(shards, harm):
+    harm(shards.stores)
+    with pytest.raises(gramstore.DamagedError) as caught:
+        shards.search(MOTIF, 4, limit=1)
+    assert caught.value.path.startswith(shards.stores[-1])
+    assert shards.check()
+
+
+def test_a_changed_manifest_is_an_error(shards):
+    manifest = Path("set/shards.json")
+    text = manifest.read_text()
+    for changed in [text[: len(text) // 2], text.replace("00003", "00002"), "[]"]:
+        manifest.write_text(changed)
+        with pytest.raises(gramstore.DamagedError):
+            gramstore.dask.open("set")
+    with pytest.raises(gramstore.NotAStoreError):
+        gramstore.dask.open("single")
+
+
+def test_a_set_is_replaced_only_by_force_and_only_when_whole(shards, client):
+    with pytest.raises(gramstore.ExistsError):
+        gramstore.dask.build("set", "genes.fa", client=client)
+    with pytest.raises(gramstore.NotAStoreError, match="other files"):
+        gramstore.dask.build("single", "genes.fa", client=client, force=True)
+    with pytest.raises(FileNotFoundError):
+        gramstore.dask.build("set", "none.fa", client=client, force=True)
+    assert shards.check() == []
+    assert len(gramstore.dask.build("set", "genes.fa", client=client, force=True).stores) == 1
+    assert len(os.listdir("set")) == 2
+
+
+SCRIPT = """
+import sys
+
+def refuse_other_hosts(event, arguments):
+    if event in ("socket.bind", "socket.connect") and arguments[1][0] != "127.0.0.1":
+        print("refused", arguments[1])
+        raise RuntimeError("not loopback")
+
+sys.addaudithook(refuse_other_hosts)
+import gramstore.dask
+
+with gramstore.dask.build("set", "genes.fa", shards=2) as shards:
+    print(len(shards.stores), shards.count(sys.argv[1]))
+"""
+
+
+def test_with_no_cluster_a_plain_script_gets_one_on_loopback(single):
+    Path("script.py").write_text(SCRIPT)
+    run = subprocess.run([sys.executable, "script.py", MOTIF], capture_output=True, text=True, timeout=120)
+    assert (run.returncode, run.stdout) == (0, "2 2\n"), run.stderr
