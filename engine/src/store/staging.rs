@@ -77,7 +77,9 @@ impl Transaction {
     pub fn rewrite(&mut self, run: Range<usize>, keep: impl Fn(&Record) -> bool) -> Result<()> {
         self.is_changed = true;
         let (mut open, mut merged) = (None, Vec::new());
-        for record in Records::new(self.segments[run.clone()].to_vec()) {
+        let sources = self.segments[run.clone()].to_vec();
+        let records = sources.iter().flat_map(|live| Records::new(vec![live.clone()]).map(move |found| (live, found)));
+        for (live, record) in records {
             let record = record?;
             if !keep(&record) {
                 continue;
@@ -86,7 +88,8 @@ impl Transaction {
                 Some(writer) => writer,
                 None => open.insert(self.new_segment()?),
             };
-            SegmentWriter::check_labels(record.naming(), record.description())?;
+            SegmentWriter::check_labels(record.naming(), record.description())
+                .map_err(|_| live.segment.damaged("a record's name or description is too long"))?;
             for_each_part(&record, |part| writer.append(part))?;
             writer.end_record(record.shared_source(), record.naming(), record.description())?;
             if let Some(full) = open.take_if(|writer| writer.bytes() >= self.shared.options.segment_bytes) {
