@@ -182,8 +182,13 @@ impl<const N: usize> Cursor<N> {
                 None => self.table.root(reader)?,
                 Some(leaf) if leaf.level == 0 => return Ok(floor_at(leaf, search::<N>(leaf, by, value))),
                 Some(node) => {
-                    let index = node.get(N + 1, search::<N>(node, by, value));
-                    self.table.parse(reader.page(&self.table.region, index)?, index, Some(node.level))?
+                    let row = search::<N>(node, by, value);
+                    let index = node.get(N + 1, row);
+                    let child = self.table.parse(reader.page(&self.table.region, index)?, index, Some(node.level))?;
+                    if child.row::<N>(0) != node.row::<N>(row) {
+                        return Err(self.table.damaged("a table's pages do not fit together"));
+                    }
+                    child
                 }
             };
             if let (By::Column(column), 0) = (by, child.level) {
