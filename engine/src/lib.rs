@@ -69,11 +69,11 @@ pub use control::Cancel;
 pub use error::{Error, Result};
 pub use index::{Index, IndexKind, Method, Parameter};
 pub use parallel::for_each_in_order;
+pub use passages::{MovesQuery, MovesStats, Passage, Passages};
 pub use query::{Match, Matches, Query, Report, Searches, Stats, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
+pub use similar::{Operation, Similar, SimilarQuery, SimilarRecords};
 pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
-#[allow(unused_imports)]
-pub use {passages::*, similar::*};
 
 #[cfg(test)]
 mod testing;

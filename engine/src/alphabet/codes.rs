@@ -74,13 +74,25 @@ impl Coding {
 
     /// Codes `bytes`, which start between symbols.
     pub fn encode(&self, bytes: &[u8], out: &mut Coded) {
+        self.encode_with(bytes, out, |codes, narrow| {
+            codes.extend(narrow.iter().map(|&byte| self.table[usize::from(byte)]))
+        });
+    }
+
+    /// The same, but much faster, with the symbols that are one byte wide left as they are.
+    pub fn encode_wide(&self, bytes: &[u8], out: &mut Coded) {
+        self.encode_with(bytes, out, Vec::extend_from_slice);
+    }
+
+    #[inline]
+    fn encode_with(&self, bytes: &[u8], out: &mut Coded, put_narrow: impl Fn(&mut Vec<u8>, &[u8])) {
         out.codes.clear();
         out.widenings.clear();
         let mut at = 0;
         while at < bytes.len() {
             let narrow =
                 if self.alphabet == Alphabet::Text { unicode::ascii_prefix(&bytes[at..]) } else { bytes.len() };
-            out.codes.extend(bytes[at..at + narrow].iter().map(|&byte| self.table[usize::from(byte)]));
+            put_narrow(&mut out.codes, &bytes[at..at + narrow]);
             at += narrow;
             while bytes.get(at).is_some_and(|byte| !byte.is_ascii()) {
                 let (symbol, width) = unicode::first_symbol(&bytes[at..]);

@@ -5,7 +5,7 @@ mod myers;
 mod sieve;
 
 pub(crate) use align::{Aligner, Alignment, hamming_alignment};
-pub(crate) use myers::Myers;
+pub(crate) use myers::{Block, Myers};
 pub(crate) use sieve::Sieve;
 
 #[cfg(test)]

@@ -4,20 +4,20 @@ use crate::alphabet::Pattern;
 
 /// 64 rows of a column, as the differences between neighbours, and the value of the last.
 #[derive(Clone, Copy)]
-struct Block {
+pub(crate) struct Block {
     plus: u64,
     minus: u64,
-    score: i32,
+    pub score: i32,
 }
 
 impl Block {
-    fn rising(score: i32) -> Self {
+    pub fn rising(score: i32) -> Self {
         Self { plus: u64::MAX, minus: 0, score }
     }
 
     /// Moves to the next column, given how the row above changed. Returns how row `last` did.
     #[inline(always)]
-    fn advance(&mut self, equal: u64, above: i32, last: u32) -> i32 {
+    pub fn advance(&mut self, equal: u64, above: i32, last: u32) -> i32 {
         let vertical = equal | self.minus;
         let equal = equal | u64::from(above < 0);
         let horizontal = ((equal & self.plus).wrapping_add(self.plus) ^ self.plus) | equal;

@@ -4,7 +4,7 @@
 
 use gramstore_pagefile::PAYLOAD;
 
-use crate::alphabet::Pattern;
+use crate::alphabet::{Alphabet, Pattern};
 use crate::distance::Sieve;
 use crate::segment::Segment;
 
@@ -13,7 +13,8 @@ const BUFFERED: (f64, f64) = (3_000.0, 0.22);
 const DIRECT: (f64, f64) = (11_000.0, 0.6);
 const CACHED_PAGE: f64 = 350.0;
 /// Decoding a value and tallying it.
-const POSTING: f64 = 8.0;
+const POSTING: f64 = 6.5;
+const POSTING_BYTES: f64 = 3.0;
 /// Sorting and sweeping a hit that the tally kept.
 const KEPT_HIT: f64 = 30.0;
 const LIST: f64 = 70.0;
@@ -44,6 +45,8 @@ pub(crate) struct Costs {
     /// A page that is not in the pool, and how many are.
     missing_page: f64,
     pooled_pages: f64,
+    /// A page that is read with its neighbours.
+    adjoining_page: f64,
     window: f64,
     scanned_byte: f64,
     text_bytes: f64,
@@ -59,11 +62,14 @@ impl Costs {
         let wanted_rows = Sieve::expected_rows(pattern.coding.alphabet, k) as f64;
         // Where the whole pattern is too short to be rare, ever more of the text is verified.
         let verified = (2.0_f64.powf(2.0 * (wanted_rows - length)) / 1024.0).min(1.0);
-        let sieved = SIEVED_BYTE + SIEVED_BYTE_ROW * wanted_rows.min(length);
+        // Prose repeats itself, so it needs more rows and still raises more false alarms.
+        let prose = if matches!(pattern.coding.alphabet, Alphabet::Text | Alphabet::Bytes) { 1.5 } else { 1.0 };
+        let sieved = prose * (SIEVED_BYTE + SIEVED_BYTE_ROW * wanted_rows.min(length));
         Self {
             page,
             missing_page: read_page,
             pooled_pages,
+            adjoining_page: page.min(CACHED_PAGE + streamed_byte * PAYLOAD as f64),
             window: WINDOW + VERIFIED_BYTE * words * (length + 3.0 * f64::from(k)),
             scanned_byte: streamed_byte / strands as f64 + sieved + verified * VERIFIED_BYTE * words,
             text_bytes: segment.text.bytes() as f64,
@@ -75,14 +81,15 @@ impl Costs {
         self.scanned_byte * bytes as f64
     }
 
-    /// Reading and verifying windows.
-    pub fn windows(&self, windows: f64, pages: f64) -> f64 {
-        windows * self.window + pages * self.page
+    /// Reading and verifying windows that touch so many pages of so many bytes of text.
+    pub fn windows(&self, windows: f64, pages: f64, bytes: f64) -> f64 {
+        let adjoining = (pages * PAYLOAD as f64 / bytes.max(1.0)).min(1.0);
+        windows * self.window + pages * (adjoining * self.adjoining_page + (1.0 - adjoining) * self.page)
     }
 
     /// Decoding and tallying values, with their pages.
     pub fn postings(&self, postings: f64) -> f64 {
-        postings * (POSTING + 3.0 * self.page / PAYLOAD as f64)
+        postings * (POSTING + POSTING_BYTES * self.adjoining_page / PAYLOAD as f64)
     }
 
     /// Looking up ranges of keys, which touch at most `pages` dictionary pages.
@@ -99,7 +106,12 @@ impl Costs {
     }
 
     pub fn total(&self, work: &Work) -> f64 {
-        let lists = work.lists * LIST + work.list_pages * self.page + work.postings * POSTING + work.kept * KEPT_HIT;
-        work.finding + lists + self.windows(work.candidates, self.text_pages(work.candidates))
+        let filled = (work.postings * POSTING_BYTES / PAYLOAD as f64).min(work.list_pages);
+        let pages = (work.list_pages - filled) * self.page + filled * self.adjoining_page;
+        let joining = work.lists * LIST + work.postings * POSTING + work.kept * KEPT_HIT;
+        work.finding
+            + pages
+            + joining
+            + self.windows(work.candidates, self.text_pages(work.candidates), self.text_bytes)
     }
 }

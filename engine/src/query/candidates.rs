@@ -110,7 +110,8 @@ impl Candidates {
             let page = range.start / PAYLOAD as u64;
             (pages + f64::from(page != last), page)
         });
-        let (verifying, scanning) = (costs.windows(windows, pages.0), costs.scan(span.end - span.start));
+        let bytes = span.end - span.start;
+        let (verifying, scanning) = (costs.windows(windows, pages.0, bytes as f64), costs.scan(bytes));
         self.spent += costs.postings(postings as f64) + verifying.min(scanning);
         let gives_way = self.spent > costs.scan(span.end) + PATIENCE * costs.scan(self.end);
         if gives_way || verifying > scanning {

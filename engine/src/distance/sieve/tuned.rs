@@ -28,7 +28,7 @@ impl Sieve {
     pub fn new(pattern: &Pattern, k: u32, substitutions_only: bool, shares: &[u16; 256]) -> Self {
         let (alphabet, is_dna) = (pattern.coding.alphabet, pattern.coding.alphabet == Alphabet::Dna);
         let kinds_at = |index| {
-            // Text that is not ASCII is sieved by its codes.
+            // Characters that are not ASCII are sieved by their codes.
             let codes = pattern.codes(index).iter().filter(|_| alphabet == Alphabet::Text);
             pattern
                 .narrow_matches(index)
@@ -75,7 +75,7 @@ impl Sieve {
         let is_narrow = pattern.coding.is_narrow(text);
         let skipped = if is_narrow { 0 } else { unicode::misalignment(text) };
         if !is_narrow {
-            pattern.coding.encode(&text[skipped..], &mut self.coded);
+            pattern.coding.encode_wide(&text[skipped..], &mut self.coded);
         }
         self.kernel.run(&self.program, if is_narrow { text } else { &self.coded.codes }, &mut self.found);
         let tail = skipped + pattern.bytes_from(self.part.end) as usize;

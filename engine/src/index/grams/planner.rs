@@ -16,8 +16,9 @@ use crate::index::plan::{Filter, Method, Request};
 
 /// The most pieces beyond k that a join asks for.
 const MAX_SURPLUS: u32 = 6;
-/// Pieces with errors take thousands of look-ups, so they are not weighed against a plan cheaper than this.
-const WORTH_NEIGHBOURS: f64 = 150_000.0;
+/// Pieces with errors are not weighed against a plan cheaper than this for each edit, and five more: weighing them
+/// takes time, and they take thousands of look-ups.
+const WORTH_NEIGHBOURS: f64 = 30_000.0;
 /// The dictionary is asked about every substring only if the best plan costs this many times more than that would.
 const WORTH_COUNTING: f64 = 6.0;
 
@@ -36,7 +37,7 @@ pub(super) fn plan(stored: &Stored, request: &mut Request) -> Result<()> {
     if request.method != Method::Partition {
         let mut guesses = exact_guesses(&model, request, &counts);
         let cheapest = guesses.iter().fold(request.bound, |least, guess| guess.cost.min(least));
-        if request.wants(Method::Neighbours) && cheapest > WORTH_NEIGHBOURS {
+        if request.wants(Method::Neighbours) && cheapest > WORTH_NEIGHBOURS * f64::from(request.tolerance.k + 5) {
             guesses.extend(guesses_with_errors(&model, request, &counts));
         }
         offer_cheapest(stored, request, guesses, "estimated")?;

@@ -1,33 +1,7 @@
 //! The Levenshtein distance of two whole strings, by Myers' bit vectors (J. ACM 46(3), 1999) within a band.
 
 use crate::alphabet::Pattern;
-
-/// 64 rows of a column, as the differences between neighbours, and the value of the last.
-#[derive(Clone, Copy)]
-struct Block {
-    plus: u64,
-    minus: u64,
-    score: i32,
-}
-
-impl Block {
-    fn rising(score: i32) -> Self {
-        Self { plus: u64::MAX, minus: 0, score }
-    }
-
-    /// Moves to the next column, given how the row above changed. Returns how row `last` did.
-    #[inline(always)]
-    fn advance(&mut self, equal: u64, above: i32, last: u32) -> i32 {
-        let (vertical, equal) = (equal | self.minus, equal | u64::from(above < 0));
-        let horizontal = ((equal & self.plus).wrapping_add(self.plus) ^ self.plus) | equal;
-        let (up, down) = (self.minus | !(horizontal | self.plus), self.plus & horizontal);
-        let change = (up >> last & 1) as i32 - (down >> last & 1) as i32;
-        let (up, down) = (up << 1 | u64::from(above > 0), down << 1 | u64::from(above < 0));
-        (self.plus, self.minus) = (down | !(vertical | up), up & vertical);
-        self.score += change;
-        change
-    }
-}
+use crate::distance::Block;
 
 /// One string, ready to be compared with many.
 pub(super) struct Levenshtein {
