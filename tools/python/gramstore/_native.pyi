@@ -5,6 +5,19 @@ from typing_extensions import Self
 
 from ._errors import Error
 
+__all__ = [
+    "Record",
+    "Snapshot",
+    "Store",
+    "Stream",
+    "Writer",
+    "__version__",
+    "check",
+    "choose_alphabet",
+    "format_of",
+    "list_files",
+    "load",
+]
 __version__: str
 
 _Text = str | bytes | bytearray

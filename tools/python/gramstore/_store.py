@@ -68,7 +68,7 @@ class Store(Reader):
 def open(path: Path, *, cache: Size | None = None, direct: bool = False) -> Store:
     """Opens a store. This takes no lock and writes nothing.
 
-    `cache` is the most memory for pages (64 MiB). `direct` reads past the operating system's cache.
+    `cache` is the most memory for pages (256 MiB). `direct` reads past the operating system's cache.
     """
     return Store(path, cache=cache, direct=direct)
 

@@ -1,4 +1,5 @@
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -48,6 +49,18 @@ def test_top_rows_are_the_top_of_all_shards(single, shards):
         assert shards.similar(STRING, **options) == list(single.similar(STRING, **options))
     for options in [{"top": 9}, {"max_score": 40}]:
         assert shards.search_moves(MOTIF, **options) == list(single.search_moves(MOTIF, **options)) != []
+
+
+def test_the_undecided_are_those_as_near_as_the_last_row_of_all(client):
+    blocks = [STRING[at : at + 5] for at in range(0, 30, 5)]
+    texts = [mutated(n, "".join(random.Random(n).sample(blocks, 6)), n % 6) for n in range(24)]
+    Path("moved.txt").write_text("\n".join(texts))
+    options = {"top": 12, "moves": True}
+    rows = list(gramstore.build("single", "moved.txt").similar(STRING[:30], undecided=True, **options))
+    shards = gramstore.dask.build("set", "moved.txt", client=client, shards=3)
+    assert shards.similar(STRING[:30], undecided=True, **options) == rows
+    with pytest.warns(gramstore.UndecidedWarning, match=f": {len(rows) - 12};"):
+        assert shards.similar(STRING[:30], **options) == rows[:12]
 
 
 def die_once(client, owner, name):

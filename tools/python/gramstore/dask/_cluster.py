@@ -49,8 +49,12 @@ class Cluster:
         futures = client.map(_Call.run, [_Call(task, call) for call in calls], key=name, pure=False)
         try:
             # Each result is fetched as it comes, and is then safe from its worker's death.
-            arrivals = as_completed(futures, with_results=True, loop=client.loop)
-            results = {future.key: result for future, result in arrivals}
+            results = {}
+            for future, result in as_completed(futures, with_results=True, loop=client.loop):
+                # Dask raises a task's error, but hands over a cancellation as if it were a result.
+                if isinstance(result, BaseException):
+                    raise result
+                results[future.key] = result
             return [results[future.key] for future in futures]
         finally:
             client.cancel(futures)
