@@ -1,4 +1,4 @@
-//! The Rust call that `benchmark.py` compares with: `search_many STORE PATTERNS K THREADS`.
+//! The Rust call that `scripts/benchmark.py` compares with: `search_many STORE PATTERNS K THREADS`.
 //!
 //! For each line of standard input it searches once, and prints the number of rows and the seconds taken.
 

@@ -1,6 +1,6 @@
 """Times `search_many` against the Rust call that it wraps, on patterns drawn from a store.
 
-    python tools/python/benchmark.py STORE 50/8 15/1
+    python tools/python/scripts/benchmark.py STORE 50/8 15/1
 
 The package must be a release build of this checkout. It exits with 1 if any ratio passes the goal.
 """
@@ -23,7 +23,7 @@ GOAL = 1.2
 
 def rust_program() -> str:
     command = ["cargo", "build", "--release", "--example", "search_many", "--message-format", "json"]
-    output = subprocess.run(command, cwd=Path(__file__).parent, check=True, stdout=subprocess.PIPE).stdout
+    output = subprocess.run(command, cwd=Path(__file__).parents[1], check=True, stdout=subprocess.PIPE).stdout
     return str(next(path for line in output.splitlines() if (path := json.loads(line).get("executable"))))
 
 
