@@ -17,6 +17,7 @@ fn the_alphabet_is_chosen_and_said() {
         ("short.txt", "text from the input"),
         ("short.txt dna.fa", "dna from most"),
         ("dna.fa long.txt", "text from most"),
+        ("dna.fa protein.fa", "dna from most"),
     ];
     for (inputs, choice) in cases {
         let said = sandbox.ok(&format!("build s {inputs} --force")).err;
@@ -24,6 +25,35 @@ fn the_alphabet_is_chosen_and_said() {
         assert_eq!(sandbox.info("s")["alphabet"], choice.split(' ').next().unwrap());
     }
     assert!(!sandbox.ok("build t dna.fa --alphabet text").err.contains("chose"));
+}
+
+#[test]
+fn an_empty_store_takes_its_alphabet_from_its_first_records() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/empty.txt", "");
+    for (store, flag) in [("synced", ""), ("added", ""), ("given", "--alphabet text")] {
+        assert!(!sandbox.ok(&format!("sync {store} in {flag}")).err.contains("chose"));
+    }
+    sandbox.write("in/a.fa", ">a\nttgacggtca\n");
+    for (command, store) in [("sync", "synced"), ("add", "added")] {
+        assert!(sandbox.ok(&format!("{command} {store} in")).err.contains("chose the alphabet dna"));
+        assert_eq!(sandbox.ok(&format!("search {store} CCGTCAA -c")).out, "1\n");
+    }
+    sandbox.ok("sync given in");
+    assert_eq!(sandbox.info("given")["alphabet"], "text");
+}
+
+#[test]
+fn a_later_file_unlike_the_chosen_alphabet_is_named() {
+    let sandbox = Sandbox::with_store("a.fa", genome(2, 99), "");
+    sandbox.write("b.fa", genome(1, 99)).write("p.fa", ">p\nMKLVEEFPQ\n");
+    for command in ["sync", "add"] {
+        let said = sandbox.ok(&format!("{command} s b.fa p.fa")).err;
+        assert_eq!(said.matches("looks like").count(), 1, "{said}");
+        assert!(said.contains("p.fa: it looks like protein, but will be searched as dna"), "{said}");
+    }
+    sandbox.ok("build given a.fa --alphabet dna");
+    assert!(!sandbox.ok("add given p.fa").err.contains("looks like"));
 }
 
 #[test]

@@ -59,6 +59,13 @@ impl Text {
     fn add_rows(&self, pattern: &[u8], k: usize, reverse: bool, found: &[Vec<Match>], answer: &mut Answer) {
         let reach = 4 * (pattern.len() + k);
         let hits = || self.stretches.iter().zip(found).flat_map(|(at, hits)| hits.iter().map(move |hit| (at, hit)));
+        let mut add = |record: &[u8], end: usize, hit: &Match| {
+            // Of a run of exact ends, sassy gives the last and gramstore each.
+            let earlier = (0..end).rev().take_while(|&end| hit.cost == 0 && record[..end].ends_with(pattern));
+            for end in std::iter::once(end).chain(earlier) {
+                answer.add(record.len() as u64, end as u64, hit.cost as u64, reverse);
+            }
+        };
         let mut again = BTreeSet::new();
         for (stretch, hit) in hits() {
             let end = stretch.start + hit.text_end;
@@ -72,13 +79,13 @@ impl Text {
             if !again.contains(&record) {
                 let place = self.record(record);
                 let end = stretch.start + hit.text_end - place.start;
-                answer.add(place.len() as u64, end as u64, hit.cost as u64, reverse);
+                add(&self.bytes[place], end, hit);
             }
         }
         let mut searcher = Searcher::<Ascii>::new_fwd().without_trace();
         for text in again.into_iter().map(|record| &self.bytes[self.record(record)]).filter(|text| !text.is_empty()) {
             for hit in searcher.search(pattern, text, k) {
-                answer.add(text.len() as u64, hit.text_end as u64, hit.cost as u64, reverse);
+                add(text, hit.text_end, &hit);
             }
         }
     }

@@ -139,10 +139,10 @@ impl Writer {
         self.attempt(|writer| writer.transaction.delete(|segment| find_source(segment, path), is_wanted))
     }
 
-    /// Changes the alphabet of a store that is being loaded, once its first records have shown what they are.
-    /// It is refused after the first commit, deletion or few gigabytes.
+    /// Changes the alphabet of a new or empty store, once its first records have shown what they are.
+    /// It is refused after they are committed, and after the first deletion or few gigabytes.
     pub fn set_alphabet(&mut self, alphabet: Alphabet) -> Result<()> {
-        if !self.transaction.is_load() || !self.transaction.segments.is_empty() {
+        if !self.transaction.segments.is_empty() {
             return Err(Error::Invalid("a store's alphabet cannot change once it has indexed records".into()));
         }
         validate(self.config().indexes(), alphabet)?;
@@ -150,6 +150,7 @@ impl Writer {
             let Some(open) = &mut writer.open else { return Ok(()) };
             if alphabet == Alphabet::Text { Ok(()) } else { writer.normalizer.finish(|text| open.append(text)) }
         })?;
+        self.transaction.is_changed |= alphabet != self.config().alphabet();
         self.transaction.config.alphabet = alphabet;
         Ok(())
     }

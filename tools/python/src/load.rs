@@ -42,6 +42,9 @@ impl News {
                     "chose the alphabet {alphabet} from most of the input, which is mixed; alphabet= overrides that"
                 )
             }
+            Event::OtherAlphabet { path, found, stored } => {
+                format!("{}: it looks like {found}, but will be searched as {stored}", path.display())
+            }
             Event::NoLedger(cause) => format!("cannot write the ledger ({cause}); the next sync will read every file"),
             _ => return None,
         };

@@ -119,6 +119,11 @@ impl State {
                 let basis = if is_mixed { "most of the input, which is mixed" } else { "the input" };
                 note(format_args!("chose the alphabet {alphabet} from {basis}; --alphabet overrides that"));
             }
+            Event::OtherAlphabet { path, found, stored } => self.warn(
+                "looked unlike the store's alphabet",
+                path,
+                format_args!("it looks like {found}, but will be searched as {stored}; give it a store of its own"),
+            ),
             Event::NoLedger(cause) => {
                 self.progress.clear();
                 warn(format_args!("cannot write the ledger ({cause}); the next sync will read every file"));

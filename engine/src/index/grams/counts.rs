@@ -6,6 +6,9 @@ use super::walk::{Piece, walk};
 use crate::error::Result;
 use crate::index::plan::Request;
 
+/// A substring that stands for more strings than this, through IUPAC codes or equated symbols, keeps its estimate.
+const MAX_STRINGS: usize = 32;
+
 pub(super) struct Counts {
     /// The pattern's length.
     pub length: usize,
@@ -39,12 +42,25 @@ impl Counts {
         Ok(Self { length, longest, sketched: order, places })
     }
 
-    /// Asks the dictionary about every substring of at least `shortest` symbols.
+    /// Asks the dictionary about every substring of at least `shortest` symbols, while that costs less than
+    /// the best plan.
     pub fn look_up(&mut self, stored: &Stored, request: &mut Request, shortest: usize) -> Result<()> {
         let (length, shortest) = (self.length, shortest.min(self.longest));
+        let (pattern, pages, mut asked) = (request.pattern, stored.dictionary.region().pages() as f64, 0);
+        let strings = |piece: &Piece| {
+            let symbols = piece.start..piece.start + piece.length;
+            symbols.fold(1, |strings: usize, at| strings.saturating_mul(pattern.codes(at).len()))
+        };
         let mut open: Vec<Piece> =
             (0..=length - shortest).map(|start| Piece { start, length: shortest, errors: 0 }).collect();
-        while !open.is_empty() {
+        loop {
+            open.retain(|piece| {
+                let strings = Some(strings(piece)).filter(|&strings| strings <= MAX_STRINGS);
+                strings.inspect(|strings| asked += strings).is_some()
+            });
+            if open.is_empty() || request.costs.lookups(asked as f64, pages) > request.bound {
+                return Ok(());
+            }
             request.control.check()?;
             let mut totals = vec![(0.0, 0); open.len()];
             for probe in walk(request.reader, &stored.dictionary, request.pattern, &open, true)? {
@@ -61,7 +77,6 @@ impl Counts {
                 lists > 1 && piece.length <= longest
             });
         }
-        Ok(())
     }
 
     /// Of the substring of this size at each start. Those that would pass the pattern's end have infinitely many.

@@ -1,6 +1,7 @@
 use super::counts::Counts;
 use super::partition::Partitioner;
 use super::stored::Stored;
+use super::walk::{Piece, walk};
 use crate::alphabet::{Equality, Pattern};
 use crate::index::{Request, Tolerance};
 use crate::testing::{random_bytes, segment_of, store_of};
@@ -102,4 +103,21 @@ fn partitioning_finds_the_least_sum_of_all_choices() {
         let sum: f64 = Partitioner::new(&counts).best_pieces(count).iter().map(|piece| counts.of(piece)).sum();
         assert_eq!(sum, least_sum(&text, &own, count, 4));
     }
+}
+
+#[test]
+fn planning_a_long_degenerate_pattern_reads_few_pages() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    let segment =
+        segment_of(Alphabet::Dna, Index::new(IndexKind::PrefixCoalesced), &[random_bytes(random, b"ACGT", 300_000)]);
+    let stored = Stored::open(IndexKind::PrefixCoalesced, &segment).unwrap();
+    let pattern = Pattern::new(&[b'N'; 10_000], Equality::new(Alphabet::Dna, false, &[]));
+    let reader = &mut segment.reader();
+    let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 1500, false, 1));
+    let mut counts = Counts::estimate(&stored, &mut request).unwrap();
+    let (before, shortest) = (request.reader.stats(), counts.sketched + 1);
+    counts.look_up(&stored, &mut request, shortest).unwrap();
+    assert_eq!(request.reader.stats(), before);
+    let pieces: Vec<Piece> = (0..9_000).map(|start| Piece { start, length: 9, errors: 0 }).collect();
+    assert!(walk(reader, &stored.dictionary, &pattern, &pieces, true).unwrap().len() < 250_000);
 }

@@ -12,6 +12,8 @@ use crate::alphabet::{CodeSet, Pattern};
 pub(super) const MAX_ERRORS: u32 = 2;
 /// A piece stops branching once it has had so many look-ups, by its budget.
 const MAX_LOOKUPS: [u32; 3] = [200, 10_000, 40_000];
+/// Or its share of these, which bounds the memory of a long pattern's walk.
+const ALL_LOOKUPS: u32 = 200_000;
 
 /// Symbols of the pattern: more than `errors`, and fewer than 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,7 @@ pub(in crate::index) fn walk(
     (0..pieces.len()).for_each(|piece| walk.begin(piece));
     let (shape, mut probes, mut lookups) =
         (dictionary.shape(), Vec::with_capacity(pieces.len()), vec![0; pieces.len()]);
+    let limits = MAX_LOOKUPS.map(|most| most.min(ALL_LOOKUPS / pieces.len().max(1) as u32));
     while !walk.asked.is_empty() {
         let asked = std::mem::take(&mut walk.asked);
         let ranges: Vec<_> =
@@ -69,7 +72,7 @@ pub(in crate::index) fn walk(
         for (prefix, found) in asked.iter().zip(dictionary.find(reader, &ranges)?).filter(|(_, found)| found.values > 0)
         {
             let least = prefix.states[..prefix.levels].iter().position(|&state| state != 0);
-            let is_spent = lookups[prefix.piece] > MAX_LOOKUPS[pieces[prefix.piece].errors as usize];
+            let is_spent = lookups[prefix.piece] > limits[pieces[prefix.piece].errors as usize];
             let stops = is_spent || found.lists.end - found.lists.start == 1 || prefix.depth == shape.depth;
             if let Some(errors) = least.filter(|_| stops).map(|least| least as u32).or(prefix.completes) {
                 probes.push(Probe { piece: prefix.piece, errors, found });

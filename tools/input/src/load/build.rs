@@ -50,8 +50,8 @@ impl Loader {
         }
         drop(known);
         let (meter, mut ledger) = (&Meter::new(&self.observer, &files), Ledger::of(path, self.has_ledger));
-        let (entries, summary) = (ledger.read(), Summary::default());
-        let mut intake = Intake { ledger, writer, meter, options, round, entries, choice: None, summary };
+        let (entries, choice, summary) = (ledger.read(), Choice::of_store(&store.snapshot()?)?, Summary::default());
+        let mut intake = Intake { ledger, writer, meter, options, round, entries, choice, summary };
         files.into_iter().try_for_each(|file| intake.take(&file, open(meter, &file, options)?))?;
         intake.commit()
     }
@@ -64,6 +64,7 @@ impl Loader {
         let start = |Origin { alphabet, nfc }| {
             let config = Config::new(self.alphabet.unwrap_or(alphabet)).with_nfc(self.nfc.unwrap_or(nfc));
             let config = options.noted_in(config.with_indexes(self.indexes.clone()));
+            let config = if self.alphabet.is_none() { Choice::noted_in(config) } else { config };
             if replace { engine.reload(path, &config) } else { engine.load(path, &config) }
         };
         let mut writer = start(Origin { alphabet: Alphabet::Text, nfc: true })?;

@@ -41,6 +41,15 @@ pub enum Event<'a> {
         /// Whether some inputs spoke for another.
         is_mixed: bool,
     },
+    /// A file is being added to a store whose alphabet was chosen from input of another kind.
+    OtherAlphabet {
+        /// The file.
+        path: &'a Path,
+        /// What a store of this file alone would have.
+        found: Alphabet,
+        /// What the store has.
+        stored: Alphabet,
+    },
     /// The ledger could not be written, for this reason. The next sync reads the files again.
     NoLedger(&'a str),
 }

@@ -34,7 +34,7 @@ pub(super) struct Intake<'a> {
     pub options: &'a InputOptions,
     pub round: Round,
     pub entries: Entries,
-    /// Set while the alphabet is open.
+    /// Set if the alphabet was left to the input.
     pub choice: Option<Choice>,
     pub summary: Summary,
 }
@@ -86,11 +86,14 @@ impl Intake<'_> {
         }
         self.summary.files += 1;
         self.meter.observer.tell(Event::Read(file.path(), &reader.report()))?;
+        if let Some((found, stored)) = self.choice.as_ref().and_then(Choice::clash) {
+            self.meter.observer.tell(Event::OtherAlphabet { path: file.path(), found, stored })?;
+        }
         Ok(self.meter.checksum())
     }
 
     fn choose(&mut self) -> Result<()> {
-        let Some((alphabet, is_mixed)) = self.choice.take().map(|choice| choice.decide()) else { return Ok(()) };
+        let Some((alphabet, is_mixed)) = self.choice.as_mut().and_then(Choice::decide) else { return Ok(()) };
         self.meter.observer.tell(Event::Chose { alphabet, is_mixed })?;
         Ok(self.writer.set_alphabet(alphabet)?)
     }

@@ -76,7 +76,8 @@ impl Loader {
         Self { input: Some(options), ..self }
     }
 
-    /// A new store's alphabet. Left open, it is `dna` or `protein` for sequence files, and otherwise `text`.
+    /// A new store's alphabet. Left open, it is `dna` or `protein` for sequence files, and otherwise `text`;
+    /// if there is no text yet, the first load that has some decides.
     pub fn alphabet(self, alphabet: Alphabet) -> Self {
         Self { alphabet: Some(alphabet), ..self }
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use gramstore::Store;
 
+use super::choice::Choice;
 use super::entry::Round;
 use super::event::Summary;
 use super::intake::{Intake, open};
@@ -48,7 +49,8 @@ impl Loader {
             summary.deleted_records += writer.delete_source(source.path())?;
         }
         let meter = &Meter::new(&self.observer, fresh.iter().map(|(file, _)| file));
-        let mut intake = Intake { ledger, writer, meter, options, round, entries, choice: None, summary };
+        let choice = Choice::of_store(&store.snapshot()?)?;
+        let mut intake = Intake { ledger, writer, meter, options, round, entries, choice, summary };
         for (file, was_held) in fresh {
             match open(meter, &file, options)? {
                 // Its old records are deleted by now, and only giving up brings them back.
