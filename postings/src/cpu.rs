@@ -25,3 +25,9 @@ static IS_NEWER: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
     let has_all = has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt");
     has_all && std::env::var_os("GRAMSTORE_PORTABLE").is_none()
 });
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) static HAS_BYTE_SHUFFLES: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+    use std::is_x86_feature_detected as has;
+    *IS_NEWER && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vbmi") && has!("avx512vbmi2")
+});

@@ -11,6 +11,7 @@
 mod audit;
 mod cpu;
 mod dictionary;
+mod gaps;
 mod join;
 mod list;
 mod parallel;

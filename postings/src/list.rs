@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use gramstore_pagefile::{PAYLOAD, PageSet, Reader, Region, Result};
 
-use crate::cpu::accelerated;
+use crate::gaps::decode_gaps;
 use crate::varint::{self, LONGEST_GAP, Linear, PADDING};
 
 const BLOCK: u64 = 512;
@@ -175,10 +175,7 @@ impl ListCursor {
                 }
                 let filled = out.len();
                 out.resize(filled + length.min(self.left_in_block as usize), 0);
-                let done = accelerated(
-                    #[inline(always)]
-                    || varint::decode_gaps(padded, length, self.last, wanted.end, map, &mut out[filled..]),
-                );
+                let done = decode_gaps(padded, length, self.last, wanted.end, map, &mut out[filled..]);
                 out.truncate(filled + done.values);
                 self.bytes.start += done.bytes as u64;
                 self.left -= done.values as u64;

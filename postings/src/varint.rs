@@ -2,7 +2,7 @@
 
 use varint_rs::VarintWriter;
 
-/// Readable bytes that [`decode_gaps`] needs after its input.
+/// Readable bytes that [`decode_gaps_with`] needs after its input.
 pub(crate) const PADDING: usize = 72;
 /// A gap is below 2^56, so sums of gaps and values cannot overflow.
 pub(crate) const LONGEST_GAP: usize = 8;
@@ -69,7 +69,7 @@ pub(crate) struct Linear {
     pub plus: u64,
 }
 
-/// How far [`decode_gaps`] got.
+/// How far [`decode_gaps_with`] got.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Decoded {
     pub bytes: usize,
@@ -81,7 +81,8 @@ pub(crate) struct Decoded {
 /// Sums the whole gaps in `padded[..length]` onto `last` to fill `out`, stopping before a value of `limit` or more.
 /// It also stops at a gap that is too long, so a caller that gets nothing from enough bytes has found damage.
 #[inline(always)]
-pub(crate) fn decode_gaps(
+pub(crate) fn decode_gaps_with(
+    decode_short_gaps: impl Fn(&[u8; PADDING], u64, u64, Linear, &mut [u64]) -> u64,
     padded: &[u8],
     length: usize,
     last: u64,
@@ -132,7 +133,13 @@ pub(crate) fn decode_gaps(
 
 /// Fills a slot for each of `ends`, with no check but the caller's, and returns the last value.
 #[inline(always)]
-fn decode_short_gaps(window: &[u8; PADDING], ends: u64, mut last: u64, map: Linear, slots: &mut [u64]) -> u64 {
+pub(crate) fn decode_short_gaps(
+    window: &[u8; PADDING],
+    ends: u64,
+    mut last: u64,
+    map: Linear,
+    slots: &mut [u64],
+) -> u64 {
     let mut starts = ends << 1 | 1;
     for slot in slots {
         let start = starts.trailing_zeros() as usize;
@@ -205,7 +212,8 @@ mod tests {
             }
             fast.extend((0..PADDING).map(|_| random.u8(..)));
             let mut out = vec![0; room];
-            let done = decode_gaps(&fast, length, 0, limit, Linear { times: 1, plus: 0 }, &mut out);
+            let done =
+                decode_gaps_with(decode_short_gaps, &fast, length, 0, limit, Linear { times: 1, plus: 0 }, &mut out);
             assert_eq!((&out[..done.values], done.bytes), (&want[..], used));
             let window = fast.first_chunk().unwrap();
             assert_eq!(continuation_bits(window), portable_continuation_bits(window));

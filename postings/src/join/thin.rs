@@ -78,33 +78,43 @@ impl Tally for &Bits {
 }
 
 pub(super) fn thin(hits: &mut Vec<u64>, rule: &JoinRule, bits: Option<&Bits>, tallies: &mut Vec<u16>) {
-    const PASSES: [(u64, u64); 4] = [
-        (4, 0x9e37_79b9_7f4a_7c15),
-        (2, 0xd6e8_feb8_6659_fd93),
-        (2, 0xa076_1d64_78bd_642f),
-        (2, 0xe703_7ed1_a0b4_28db),
-    ];
-    for (bands, multiplier) in PASSES {
-        let before = hits.len();
-        if before < FEW || rule.threshold == 1 {
-            return;
-        }
-        let size = (before * if bands == 4 { 4 } else { 8 }).next_power_of_two().min(MOST_TALLIES);
-        tallies.clear();
-        tallies.resize(size, 0);
-        let cell_bits = (rule.band * bands).next_power_of_two().ilog2();
-        let kept = accelerated(
-            #[inline(always)]
-            || match bits {
-                Some(bits) => pass(hits, rule, bits, tallies, cell_bits, multiplier),
-                None => pass(hits, rule, Sum, tallies, cell_bits, multiplier),
-            },
-        );
-        hits.truncate(kept);
-        if kept > before / 4 * 3 {
+    const MULTIPLIERS: [u64; 3] = [0xd6e8_feb8_6659_fd93, 0xa076_1d64_78bd_642f, 0xe703_7ed1_a0b4_28db];
+    // The first pass has most hits, and wraps the cells around the tallies so that neighbours share a cache line.
+    if !thin_once(hits, rule, bits, tallies, (4, 4), |cell, _| cell) {
+        return;
+    }
+    for multiplier in MULTIPLIERS {
+        if !thin_once(hits, rule, bits, tallies, (2, 8), |cell, spare| cell.wrapping_mul(multiplier) >> spare) {
             return;
         }
     }
+}
+
+/// `hash` takes a cell and the number of high bits that a tally's place lacks. Returns whether many hits were dropped.
+fn thin_once(
+    hits: &mut Vec<u64>,
+    rule: &JoinRule,
+    bits: Option<&Bits>,
+    tallies: &mut Vec<u16>,
+    (bands_a_cell, tallies_a_hit): (u64, usize),
+    hash: impl Fn(u64, u32) -> u64 + Copy,
+) -> bool {
+    let before = hits.len();
+    if before < FEW || rule.threshold == 1 {
+        return false;
+    }
+    tallies.clear();
+    tallies.resize((before * tallies_a_hit).next_power_of_two().min(MOST_TALLIES), 0);
+    let cell_bits = (rule.band * bands_a_cell).next_power_of_two().ilog2();
+    let kept = accelerated(
+        #[inline(always)]
+        || match bits {
+            Some(bits) => pass(hits, rule, bits, tallies, cell_bits, hash),
+            None => pass(hits, rule, Sum, tallies, cell_bits, hash),
+        },
+    );
+    hits.truncate(kept);
+    kept <= before / 4 * 3
 }
 
 /// Moves the hits that are kept to the front, and returns how many they are.
@@ -115,11 +125,11 @@ fn pass(
     tally: impl Tally,
     tallies: &mut [u16],
     cell_bits: u32,
-    multiplier: u64,
+    hash: impl Fn(u64, u32) -> u64,
 ) -> usize {
     let Some(mask) = tallies.len().checked_sub(1) else { return hits.len() };
     let (band, needed, spare) = (rule.band, rule.threshold.min(u16::MAX.into()), (mask as u64).leading_zeros());
-    let place = |diagonal: u64| ((diagonal >> cell_bits).wrapping_mul(multiplier) >> spare) as usize & mask;
+    let place = |diagonal: u64| hash(diagonal >> cell_bits, spare) as usize & mask;
     // Many processors hold a load back until they know where every earlier store goes. So both loops work out
     // several places before they store anything.
     let (groups, rest) = hits.as_chunks::<4>();
