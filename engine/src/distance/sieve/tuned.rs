@@ -17,6 +17,7 @@ pub(crate) struct Sieve {
     kinds: Vec<u32>,
     /// Running totals of how common those kinds are.
     commonness: Vec<u64>,
+    expected: usize,
     part: Range<usize>,
     program: Program,
     coded: Coded,
@@ -47,9 +48,10 @@ impl Sieve {
             commonness.push(commonness[index] + share);
         }
         let (part, program, coded, found) = Default::default();
-        let kernel = Kernel::fastest();
-        let mut sieve = Self { kernel, is_dna, k, substitutions_only, kinds, commonness, part, program, coded, found };
-        sieve.choose(Self::expected_rows(alphabet, k));
+        let (kernel, expected) = (Kernel::fastest(), Self::expected_rows(alphabet, k));
+        let mut sieve =
+            Self { kernel, is_dna, k, substitutions_only, kinds, commonness, expected, part, program, coded, found };
+        sieve.choose(expected);
         sieve
     }
 
@@ -95,6 +97,8 @@ impl Sieve {
         open.into_iter().for_each(close);
         let rows = self.part.len();
         match passed * VERIFY_COST / text.len().max(1) {
+            // Text in which nothing passed, such as a run of Ns, has made the part far too short.
+            50.. if rows < self.expected.min(self.kinds.len()) => self.choose(self.expected),
             3.. if rows < self.kinds.len() => self.choose(rows + 1 + rows / 16),
             0 if passed == 0 && text.len() > 1 << 16 => self.choose(rows - 1),
             _ => {}
