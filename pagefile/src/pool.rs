@@ -1,5 +1,6 @@
 //! The buffer manager: a bounded cache of checked pages, shared by threads.
 
+use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -9,6 +10,7 @@ use parking_lot::Mutex;
 
 use crate::frame::Arena;
 use crate::page::{PAGE_SIZE, Page};
+use crate::prefetch::prefetch;
 
 const MAX_SHARDS: usize = 16;
 /// A page's share of the budget: its frame, its reference count and its place in a shard.
@@ -17,6 +19,8 @@ const BYTES_A_PAGE: usize = PAGE_SIZE + 128;
 const RUN_BITS: u32 = 2;
 /// Pages on trial in a shard. All of them together stay in the processor's caches, so reading into them is cheap.
 const TRIAL_PAGES: usize = 12;
+/// Look-ups whose waits for memory overlap.
+const OVERLAPPED: usize = 16;
 
 /// A file's id and a page's number.
 type Address = (u64, u64);
@@ -24,7 +28,18 @@ type Address = (u64, u64);
 struct Slot {
     page: Page,
     /// Set by a hit. Marking is much cheaper than reordering the list, which waits until eviction.
-    used: bool,
+    used: Cell<bool>,
+}
+
+impl Slot {
+    fn new(page: Page) -> Self {
+        Self { page, used: Cell::new(false) }
+    }
+
+    fn hit(&self) -> Page {
+        self.used.set(true);
+        self.page.clone()
+    }
 }
 
 struct Shard {
@@ -46,10 +61,9 @@ impl Shard {
         }
     }
 
-    fn touch(&mut self, address: Address) -> Option<Page> {
-        let slot = self.kept.peek_mut(&address).or_else(|| self.on_trial.as_mut()?.peek_mut(&address))?;
-        slot.used = true;
-        Some(slot.page.clone())
+    #[inline]
+    fn find(&self, address: Address) -> Option<&Slot> {
+        self.kept.peek(&address).or_else(|| self.on_trial.as_ref()?.peek(&address))
     }
 
     /// Whether the page was on trial lately. From now on it was.
@@ -65,20 +79,18 @@ impl Shard {
     fn try_out(&mut self, address: Address, page: Page) {
         let is_new = !self.was_tried(address);
         let Some(on_trial) = self.on_trial.as_mut().filter(|_| is_new) else { return self.keep(address, page) };
-        if let Some((address, Slot { page, used: true })) = on_trial.push(address, Slot { page, used: false }) {
-            self.keep(address, page);
+        if let Some((address, slot)) = on_trial.push(address, Slot::new(page)).filter(|(_, slot)| slot.used.get()) {
+            self.keep(address, slot.page);
         }
     }
 
     fn keep(&mut self, address: Address, page: Page) {
         if self.kept.len() == self.kept.cap().get() {
-            while let Some((&address, Slot { used: true, .. })) = self.kept.peek_lru() {
-                if let Some(slot) = self.kept.get_mut(&address) {
-                    slot.used = false;
-                }
+            while let Some((&address, _)) = self.kept.peek_lru().filter(|(_, slot)| slot.used.take()) {
+                self.kept.promote(&address);
             }
         }
-        self.kept.push(address, Slot { page, used: false });
+        self.kept.push(address, Slot::new(page));
     }
 }
 
@@ -125,20 +137,33 @@ impl BufferPool {
         }
     }
 
+    fn shard_number(&self, file: u64, number: u64) -> usize {
+        (file ^ (number >> RUN_BITS)) as usize & (self.shards.len() - 1)
+    }
+
     fn shard(&self, file: u64, number: u64) -> &Mutex<Shard> {
-        &self.shards[(file ^ (number >> RUN_BITS)) as usize & (self.shards.len() - 1)]
+        &self.shards[self.shard_number(file, number)]
     }
 
     pub(crate) fn get(&self, file: u64, number: u64) -> Option<Page> {
-        self.shard(file, number).lock().touch((file, number))
+        self.shard(file, number).lock().find((file, number)).map(Slot::hit)
     }
 
-    /// Looks up pages `first + index`, which should be in order.
+    /// Looks up pages `first + index`.
     pub(crate) fn get_many(&self, file: u64, first: u64, indexes: &[u64]) -> Vec<Option<Page>> {
-        let mut pages = Vec::with_capacity(indexes.len());
-        for run in indexes.chunk_by(|a, b| (first + a) >> RUN_BITS == (first + b) >> RUN_BITS) {
-            let mut shard = self.shard(file, first + run[0]).lock();
-            pages.extend(run.iter().map(|index| shard.touch((file, first + index))));
+        let mut order: Vec<_> =
+            (0..indexes.len()).map(|at| (self.shard_number(file, first + indexes[at]), at)).collect();
+        order.sort_unstable();
+        let mut pages = vec![None; indexes.len()];
+        for part in order.chunk_by(|a, b| a.0 == b.0).flat_map(|own| own.chunks(OVERLAPPED)) {
+            let (shard, mut found) = (self.shards[part[0].0].lock(), [None; OVERLAPPED]);
+            // Marking or pinning a page holds up the loads after it, so all are found first.
+            for (found, &(_, at)) in found.iter_mut().zip(part) {
+                *found = shard.find((file, first + indexes[at])).inspect(|slot| prefetch(&*slot.page.0));
+            }
+            for (found, &(_, at)) in found.iter().zip(part) {
+                pages[at] = found.map(Slot::hit);
+            }
         }
         pages
     }

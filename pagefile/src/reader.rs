@@ -10,6 +10,7 @@ use crate::file::Region;
 use crate::frame::Frame;
 use crate::page::{PAGE_SIZE, PAYLOAD, Page};
 use crate::pool::BufferPool;
+use crate::prefetch::prefetch;
 
 /// How many kinds of page are counted apart.
 pub const CLASSES: usize = 8;
@@ -216,6 +217,17 @@ impl PageSet {
             }
         }
         Some(&self.pages[self.at][(offset % STRIDE) as usize..])
+    }
+
+    /// Asks the processor for the starts of ranges that will soon be read, so that it waits for all of them at once.
+    #[inline]
+    pub fn prefetch(&mut self, ranges: impl Iterator<Item = Range<u64>>) {
+        const MOST_BYTES: u64 = 256;
+        for range in ranges {
+            let Some(tail) = self.tail(range.start) else { continue };
+            let start = &tail[..tail.len().min((range.end - range.start).min(MOST_BYTES) as usize)];
+            start.iter().step_by(64).chain(start.last()).for_each(prefetch);
+        }
     }
 
     /// Appends `range` to `out`, as far as it is pinned. Returns whether that was all of it.

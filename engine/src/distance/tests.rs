@@ -89,3 +89,26 @@ fn every_kernel_finds_the_ends_of_the_matrix() {
         }
     }
 }
+
+#[test]
+fn the_screen_fails_the_windows_that_the_matrix_does() {
+    let mut random = Rng::with_seed(3);
+    for case in 0..300 {
+        let length = random.usize(2..[12, 65, 150][case % 3]);
+        let (own, k) = (random_bytes(&mut random, b"abc", length), random.u32(..length.min(64) as u32 / 2));
+        let (mut text, mut windows, is_even) = (Vec::new(), Vec::new(), case % 2 == 0);
+        for _ in 0..random.usize(1..20) {
+            let (start, edits) = (text.len(), random.usize(..=2 * k as usize + 1));
+            text.extend(mutated(&mut random, &own, edits, b"abcd"));
+            text.resize(if is_even { start + 2 * length } else { text.len() + random.usize(..9) }, b'd');
+            windows.push(start..text.len());
+        }
+        let (pattern, mut failed) = (Pattern::new(&own, Equality::new(Alphabet::Bytes, false, &[])), Vec::new());
+        Screen::new(&pattern, k).run(&text, &windows, |index| failed.push(index));
+        for (index, window) in windows.into_iter().enumerate() {
+            let has_match = last_row(&own, &text[window], true, u8::eq).iter().any(|&cost| cost <= k);
+            assert!(!(has_match && failed.contains(&index)), "case {case}");
+            assert!(has_match || failed.contains(&index) || !is_even || length > 64, "case {case}");
+        }
+    }
+}

@@ -117,6 +117,9 @@ impl Executor {
     /// Drops the short windows that hold no match, and reads the pages of the others' records in batches.
     fn screen(&mut self, wants_names: bool) -> Result<()> {
         let (mut batch, mut places) = (std::mem::take(&mut self.windows.batch), Vec::new());
+        for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
+            verifier.screen(&self.task.strands[strand], 1 << strand, &mut batch, &self.windows.bytes);
+        }
         for window in batch.iter_mut().filter(|window| Verifier::is_short(&window.anchors)) {
             let text = Text { bytes: self.windows.text(window), base: window.text.start };
             for (strand, verifier) in self.verifiers.iter_mut().enumerate() {

@@ -6,8 +6,9 @@ use gramstore_pagefile::{Reader, Result};
 
 use super::options::Report;
 use super::planner::Task;
+use super::windows::Window;
 use crate::alphabet::{Pattern, Symbols, unicode};
-use crate::distance::{Aligner, Alignment, Myers, Sieve, hamming_alignment};
+use crate::distance::{Aligner, Alignment, Myers, Screen, Sieve, hamming_alignment};
 use crate::index::Tolerance;
 use crate::segment::{Catalog, Live, Span};
 
@@ -67,6 +68,7 @@ pub(super) struct Verifier {
     /// A match without edits ends this far after its anchor.
     pub lead: u64,
     myers: Myers,
+    screen: Option<Screen>,
     sieve: Option<Sieve>,
     aligner: Aligner,
     symbols: Symbols,
@@ -84,6 +86,7 @@ impl Verifier {
             margins: if by_start { [MARGIN, reach] } else { [reach, MARGIN] },
             lead: if by_start { pattern.bytes() } else { 1 },
             myers: Myers::new(pattern, by_start),
+            screen: None,
             sieve: None,
             aligner: Aligner::default(),
             symbols: Symbols::default(),
@@ -94,6 +97,21 @@ impl Verifier {
 
     pub fn is_short(anchors: &Range<u64>) -> bool {
         anchors.end - anchors.start <= SIEVED
+    }
+
+    /// Takes this strand's bit off most of the short windows that hold no match, many windows at a time.
+    pub fn screen(&mut self, pattern: &Pattern, strand_bit: u8, batch: &mut [Window], bytes: &[u8]) {
+        if !Screen::suits(self.tolerance.k, batch.len()) {
+            return;
+        }
+        let is_own = |window: &Window| window.strands & strand_bit != 0 && Self::is_short(&window.anchors);
+        let mut own: Vec<_> = batch
+            .iter_mut()
+            .filter(|window| is_own(window) && pattern.coding.is_narrow(&bytes[window.place()]))
+            .collect();
+        let places: Vec<_> = own.iter().map(|window| window.place()).collect();
+        let screen = self.screen.get_or_insert_with(|| Screen::new(pattern, self.tolerance.k));
+        screen.run(bytes, &places, |failed| own[failed].strands ^= strand_bit);
     }
 
     /// Ignores the records' edges, which can only lower a cost, and so spares most false candidates a look-up.

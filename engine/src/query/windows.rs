@@ -28,12 +28,19 @@ pub(super) struct Window {
     at: usize,
 }
 
+impl Window {
+    /// Where its text lies in the batch.
+    pub fn place(&self) -> Range<usize> {
+        self.at..self.at + (self.text.end - self.text.start) as usize
+    }
+}
+
 pub(super) struct Windows {
     pub strands: Vec<Candidates>,
     /// Bytes that are needed before and after an anchor.
     margins: [u64; 2],
     pub batch: Vec<Window>,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     /// Every window before this anchor has been read.
     pub read_to: u64,
     /// Set, with the segment's number, while the search scans beside others.
@@ -54,7 +61,7 @@ impl Windows {
     }
 
     pub fn text(&self, window: &Window) -> &[u8] {
-        &self.bytes[window.at..][..(window.text.end - window.text.start) as usize]
+        &self.bytes[window.place()]
     }
 
     pub fn skip_to(&mut self, position: u64) {
@@ -77,6 +84,7 @@ impl Windows {
         let is_streamed = |range: &Range<u64>| range.end - range.start > STREAMED && text.bytes() > SMALL_SEGMENT;
         let ranges = self.batch.iter().map(|window| window.text.clone());
         let mut pinned = reader.fetch(text, ranges.clone().filter(|range| !is_streamed(range)))?;
+        pinned.prefetch(ranges.clone());
         self.bytes.reserve(size as usize);
         for range in ranges {
             match &self.pace {

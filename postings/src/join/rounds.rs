@@ -189,7 +189,8 @@ impl Join {
             let (count, batch) = (fitting.count().max(1), std::mem::take(&mut rest));
             let (batch, later) = batch.split_at_mut(count);
             rest = later;
-            let pinned = reader.fetch(&self.region, batch.iter().map(expected))?;
+            let mut pinned = reader.fetch(&self.region, batch.iter().map(expected))?;
+            pinned.prefetch(batch.iter().map(expected));
             let mut feed = Feed { reader, region: &self.region, pinned, buffer: &mut space.bytes };
             for input in batch {
                 let value_at = |diagonal: u64| match diagonal.saturating_sub(input.origin.diagonal()) {

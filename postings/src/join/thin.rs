@@ -4,12 +4,16 @@
 //! within a band of it, and so in the two cells that are a band before and after it. Cells that share a tally only
 //! keep more.
 
+use gramstore_pagefile::prefetch;
+
 use super::hit::{Hit, JoinRule};
 use crate::cpu::accelerated;
 
 /// Below this many hits, sorting them all is as quick as thinning them.
 const FEW: usize = 48;
 const MOST_TALLIES: usize = 1 << 19;
+/// Hits that go through each step of a pass together: one for each bit of a word.
+const BLOCK: usize = 64;
 const PIECE_TAGS: usize = 128;
 
 /// How a cell keeps count of its hits' weight.
@@ -130,29 +134,50 @@ fn pass(
     let Some(mask) = tallies.len().checked_sub(1) else { return hits.len() };
     let (band, needed, spare) = (rule.band, rule.threshold.min(u16::MAX.into()), (mask as u64).leading_zeros());
     let place = |diagonal: u64| hash(diagonal >> cell_bits, spare) as usize & mask;
-    // Many processors hold a load back until they know where every earlier store goes. So both loops work out
-    // several places before they store anything.
-    let (groups, rest) = hits.as_chunks::<4>();
-    for &[a, b, c, d] in groups {
-        let placed = |hit: u64| (place(Hit(hit).diagonal()), tally.mark(Hit(hit)));
-        for (place, mark) in [placed(a), placed(b), placed(c), placed(d)] {
-            tallies[place] = tally.add(tallies[place], mark);
+    // Many processors hold a load back until they know where every earlier store goes. So each block's places are
+    // all worked out, and asked for, before any is used.
+    let mut places = [0_u32; BLOCK];
+    for (block, first) in hits.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+        prefetch_after(hits, first);
+        places.iter_mut().zip(block).for_each(|(own, &hit)| *own = place(Hit(hit).diagonal()) as u32);
+        places[..block.len()].iter().for_each(|&place| prefetch(&tallies[place as usize & mask]));
+        for (&place, &hit) in places.iter().zip(block) {
+            tallies[place as usize & mask] = tally.add(tallies[place as usize & mask], tally.mark(Hit(hit)));
         }
     }
-    for hit in rest.iter().map(|&hit| Hit(hit)) {
-        tallies[place(hit.diagonal())] = tally.add(tallies[place(hit.diagonal())], tally.mark(hit));
-    }
-    let mut kept = 0;
-    for first in (0..hits.len()).step_by(64) {
-        let mut passed = 0_u64;
-        for (bit, hit) in hits[first..hits.len().min(first + 64)].iter().map(|&hit| Hit(hit)).enumerate() {
-            let (before, after) = (place(hit.diagonal().saturating_sub(band)), place(hit.diagonal() + band));
-            passed |= u64::from(tally.weight([tallies[before], tallies[after]], before == after) >= needed) << bit;
+    let (mut kept, mut later) = (0, [0_u32; BLOCK]);
+    for first in (0..hits.len()).step_by(BLOCK) {
+        prefetch_after(hits, first);
+        let block = &hits[first..hits.len().min(first + BLOCK)];
+        for ((before, after), diagonal) in
+            places.iter_mut().zip(&mut later).zip(block.iter().map(|&hit| Hit(hit).diagonal()))
+        {
+            (*before, *after) = (place(diagonal.saturating_sub(band)) as u32, place(diagonal + band) as u32);
         }
+        let mut found = [[0; BLOCK]; 2];
+        for at in 0..block.len() {
+            (found[0][at], found[1][at]) = (tallies[places[at] as usize & mask], tallies[later[at] as usize & mask]);
+        }
+        let mut passes = [0_u8; BLOCK];
+        for at in 0..BLOCK {
+            passes[at] = u8::from(tally.weight([found[0][at], found[1][at]], places[at] == later[at]) >= needed);
+        }
+        let gather = |bits: u64, eight: &[u8; 8]| {
+            bits << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+        };
+        let mut passed = passes.as_chunks().0.iter().rev().fold(0, gather) & u64::MAX >> (BLOCK - block.len());
         while passed != 0 {
             hits[kept] = hits[first + passed.trailing_zeros() as usize];
             (kept, passed) = (kept + 1, passed & (passed - 1));
         }
     }
     kept
+}
+
+/// A long round outgrows the processor's nearest caches.
+#[inline(always)]
+fn prefetch_after(hits: &[u64], first: usize) {
+    if let Some(block) = hits.get(first + 8 * BLOCK..).and_then(<[u64]>::first_chunk::<BLOCK>) {
+        block.as_chunks::<8>().0.iter().for_each(prefetch);
+    }
 }

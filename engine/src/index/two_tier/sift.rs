@@ -17,18 +17,10 @@ pub(super) fn least_edits(member: Signature, string: Signature, allowance: &Allo
 
 /// Starts bringing the slots' signatures into the processor's cache. Waiting for them is most of a search's time.
 #[inline]
-#[allow(unsafe_code)]
 pub(super) fn prefetch(page: Columns, slots: Range<usize>) {
-    for word in (slots.start / 8..slots.end.div_ceil(8)).flat_map(|at| [&page.frequencies[8 * at], &page.grams[8 * at]])
-    {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing that a program can see.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(word.as_ptr().cast());
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        std::hint::black_box(word[0]);
-    }
+    let words =
+        (slots.start / 8..slots.end.div_ceil(8)).flat_map(|at| [&page.frequencies[8 * at], &page.grams[8 * at]]);
+    words.for_each(gramstore_pagefile::prefetch);
 }
 
 /// Visits each of the slots that passes [`least_edits`], with that bound.
