@@ -55,8 +55,8 @@ impl Screen {
         let (mut margin, last) = ([u64::from(self.rows).wrapping_sub(u64::from(self.k) + 1); LANES], self.rows - 1);
         for at in 0..length {
             let mut equal = [0; LANES];
-            for l in 0..LANES {
-                equal[l] = self.equal[usize::from(texts[l][at])];
+            for (equal, text) in equal.iter_mut().zip(texts) {
+                *equal = self.equal[usize::from(text[at])];
             }
             for l in 0..LANES {
                 let vertical = equal[l] | minus[l];
