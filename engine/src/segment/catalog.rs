@@ -30,6 +30,7 @@ pub(crate) struct Group {
     pub(super) naming: Naming,
     /// Neighbouring groups that were added from one reading of a source share this.
     pub(super) source_offset: u64,
+    source_length: u64,
 }
 
 impl Group {
@@ -124,7 +125,7 @@ impl Catalog {
         if !(first..next[0]).contains(&ordinal) || next[0] > self.segment.footer.records || length > NAME_BYTES + 11 {
             return Err(self.segment.groups.damaged("the source table does not fit the records"));
         }
-        let source = match last.filter(|last| last.source_offset == source_offset) {
+        let source = match last.filter(|last| (last.source_offset, last.source_length) == (source_offset, length)) {
             Some(last) => last.source,
             None => {
                 let sources = &self.segment.sources;
@@ -137,7 +138,7 @@ impl Catalog {
             1 => Naming::Path,
             line => Naming::Line(line - 2),
         };
-        Ok(Group { records: first..next[0], source, naming, source_offset })
+        Ok(Group { records: first..next[0], source, naming, source_offset, source_length: length })
     }
 
     /// Visits each group, from the one that starts with record `first`, until told to stop.

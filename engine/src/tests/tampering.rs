@@ -33,3 +33,13 @@ fn resealed_damage_is_an_error_or_harmless() {
     }
     assert_eq!(failures, [], "configurations and seeds");
 }
+
+#[test]
+fn a_group_that_repeats_the_last_source_with_another_length_fails_the_check() {
+    let disk = MemoryDisk::default();
+    fill(&mut eager().load_on(shared(&disk), &configs()[8], false, Default::default()).unwrap()).unwrap();
+    let mut files = disk.contents();
+    let (id, file) = files.iter_mut().find_map(|(name, file)| Some((Segment::id_of(name)?, file))).unwrap();
+    *file = tampered(file, id, &[0x03, 0xfd, 0x41, 0x32, 0xfa]);
+    assert!(!exercise(&eager().open_on(shared(&MemoryDisk::from_iter(files))).unwrap(), 0x23));
+}
