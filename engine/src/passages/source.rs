@@ -10,8 +10,8 @@ use super::scan::Scan;
 use super::stats::MovesStats;
 use super::top::Ranking;
 use crate::error::Result;
-use crate::index::Method;
 use crate::index::esp::Grammar;
+use crate::index::{IndexKind, Method};
 use crate::query::Scope;
 
 /// With no threshold given, the grammar is asked for this one first, which most exact copies meet.
@@ -37,7 +37,8 @@ impl Search {
         work: impl FnOnce(&mut GrammarSearch) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let live = &self.scope.segments[segment];
-        if self.query.method == Method::Scan || !Grammar::is_in(&live.segment) {
+        let has_grammar = self.scope.indexes.contains(&IndexKind::Esp) && Grammar::is_in(&live.segment);
+        if self.query.method == Method::Scan || !has_grammar {
             return Ok(None);
         }
         work(&mut GrammarSearch::new(&self.query, &self.pattern, segment, live, &mut self.stats)?)

@@ -5,7 +5,6 @@ use std::collections::BinaryHeap;
 use super::sweep::Sweep;
 use super::task::Task;
 use crate::error::Result;
-use crate::index::IndexKind;
 
 /// So many records are chosen at a time.
 const PORTION: u64 = if cfg!(test) { 5 } else { 1 << 18 };
@@ -50,8 +49,7 @@ impl Nearest {
 
     /// An index makes small distances far cheaper, so they are tried first. A scan narrows as it goes.
     fn choose(&self, task: &mut Task, count: usize) -> Result<Vec<Rank>> {
-        let is_indexed = task.probe.is_some() && task.scope.indexes.contains(&IndexKind::TwoTier);
-        let mut k = if is_indexed { self.last.map_or(0, |last| last.cost) } else { task.k };
+        let mut k = if task.probe.is_some() { self.last.map_or(0, |last| last.cost) } else { task.k };
         loop {
             let ranks = self.best_within(task, k, count)?;
             if ranks.len() == count || k == task.k {

@@ -7,8 +7,8 @@ use super::query::SimilarQuery;
 use crate::alphabet::{Equality, Pattern};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::index::Method;
 use crate::index::two_tier::{MOST_OPERATIONS, Probe};
+use crate::index::{IndexKind, Method};
 use crate::limits;
 use crate::query::{Scope, Stats};
 
@@ -39,7 +39,8 @@ impl Task {
         let slack = (0..pattern.len()).filter(|&index| pattern.only_code(index).is_none()).count() as u32;
         let codes = (0..pattern.len()).filter_map(|index| pattern.codes(index).iter().next()).collect();
         // With slack the index could rule out a record that a scan leaves undecided, and the two must agree.
-        let is_indexed = query.method == Method::Auto && !(query.moves && slack > 0);
+        let has_index = scope.indexes.contains(&IndexKind::TwoTier);
+        let is_indexed = has_index && query.method == Method::Auto && !(query.moves && slack > 0);
         Ok(Self {
             scope,
             measure: Measure::new(pattern, query.moves),

@@ -8,7 +8,8 @@ use crate::*;
 
 /// The bytes of input that make one change.
 pub const EDIT_BYTES: usize = 5;
-const MOTIF: &str = "GATTACAGGCTTAACGTCCATGCA";
+/// Many of the records hold this, or something like it.
+pub const MOTIF: &str = "GATTACAGGCTTAACGTCCATGCA";
 /// Where a footer's list of sections starts.
 const SECTIONS: usize = 538;
 

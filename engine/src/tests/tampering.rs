@@ -4,9 +4,10 @@ use fastrand::Rng;
 use gramstore_pagefile::MemoryDisk;
 
 use super::search::seeds;
-use super::support::{eager, shared};
-use super::tamper::{EDIT_BYTES, configs, exercise, fill, tampered};
+use super::support::{eager, passages, shared, similar};
+use super::tamper::{EDIT_BYTES, MOTIF, configs, exercise, fill, tampered};
 use crate::segment::Segment;
+use crate::{Method, MovesQuery, SimilarQuery};
 
 #[test]
 fn resealed_damage_is_an_error_or_harmless() {
@@ -42,4 +43,20 @@ fn a_group_that_repeats_the_last_source_with_another_length_fails_the_check() {
     let (id, file) = files.iter_mut().find_map(|(name, file)| Some((Segment::id_of(name)?, file))).unwrap();
     *file = tampered(file, id, &[0x03, 0xfd, 0x41, 0x32, 0xfa]);
     assert!(!exercise(&eager().open_on(shared(&MemoryDisk::from_iter(files))).unwrap(), 0x23));
+}
+
+/// Its alphabet is lost with its manifest, so the codes in its indexes mean nothing.
+#[test]
+fn a_rescued_store_leaves_its_indexes_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    fill(&mut eager().load(folder.path(), configs().last().unwrap()).unwrap()).unwrap();
+    std::fs::remove_file(folder.path().join("manifest")).unwrap();
+    let (snapshot, _) = eager().rescue(folder.path()).unwrap();
+    let (near, moved) = (SimilarQuery::new(MOTIF).distance(2), MovesQuery::new(MOTIF).max_score(20));
+    let answers = |method| {
+        let near = similar(&snapshot, &near.clone().method(method)).unwrap();
+        [near, passages(&snapshot, &moved.clone().method(method)).unwrap()]
+    };
+    assert!(answers(Method::Scan).iter().all(|rows| !rows.is_empty()));
+    assert_eq!(answers(Method::Auto), answers(Method::Scan));
 }
