@@ -19,9 +19,12 @@ pub(crate) struct Screen {
 }
 
 impl Screen {
+    /// With more, 64 symbols rule out too little.
+    pub const MOST_EDITS: u32 = 31;
+
     /// Whether a screen repays its making.
     pub fn suits(k: u32, windows: usize) -> bool {
-        k < 32 && windows >= LANES
+        k <= Self::MOST_EDITS && windows >= LANES
     }
 
     pub fn new(pattern: &Pattern, k: u32) -> Self {

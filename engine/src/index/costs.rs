@@ -5,21 +5,24 @@
 use gramstore_pagefile::PAYLOAD;
 
 use crate::alphabet::{Alphabet, Pattern};
-use crate::distance::Sieve;
+use crate::distance::{Screen, Sieve};
 use crate::segment::Segment;
 
 /// Reading a page in a batch, and a byte in a stream.
 const BUFFERED: (f64, f64) = (3_000.0, 0.22);
 const DIRECT: (f64, f64) = (11_000.0, 0.6);
 const CACHED_PAGE: f64 = 350.0;
+/// A window touches little of its page.
+const CACHED_TEXT_PAGE: f64 = 200.0;
 /// Decoding a value and tallying it.
-const POSTING: f64 = 6.5;
+const POSTING: f64 = 8.0;
 const POSTING_BYTES: f64 = 3.0;
 /// Sorting and sweeping a hit that the tally kept.
 const KEPT_HIT: f64 = 30.0;
 const LIST: f64 = 70.0;
 const LOOKUP: f64 = 120.0;
 const WINDOW: f64 = 120.0;
+const SCREENED_BYTE: f64 = 1.0;
 const VERIFIED_BYTE: f64 = 3.0;
 const SIEVED_BYTE: f64 = 0.09;
 const SIEVED_BYTE_ROW: f64 = 0.011;
@@ -42,6 +45,7 @@ pub(crate) struct Work {
 pub(crate) struct Costs {
     /// A page that is read by itself, in a batch.
     page: f64,
+    text_page: f64,
     /// A page that is not in the pool, and how many are.
     missing_page: f64,
     pooled_pages: f64,
@@ -58,6 +62,7 @@ impl Costs {
         let (read_page, streamed_byte) = if segment.file.is_direct() { DIRECT } else { BUFFERED };
         let pooled_pages = segment.pooled_pages() as f64;
         let page = CACHED_PAGE + read_page * (1.0 - pooled_pages / all_pages.max(1) as f64).max(0.0);
+        let pooled_text = segment.warmth.share().min(pooled_pages / segment.text.pages().max(1) as f64);
         let (length, words) = (pattern.len() as f64, (f64::from(k) / 32.0).max(1.0));
         let wanted_rows = Sieve::expected_rows(pattern.coding.alphabet, k) as f64;
         // Where the whole pattern is too short to be rare, ever more of the text is verified.
@@ -67,10 +72,13 @@ impl Costs {
         let sieved = prose * (SIEVED_BYTE + SIEVED_BYTE_ROW * wanted_rows.min(length));
         Self {
             page,
+            text_page: page.min(CACHED_TEXT_PAGE + read_page * (1.0 - pooled_text)),
             missing_page: read_page,
             pooled_pages,
             adjoining_page: page.min(CACHED_PAGE + streamed_byte * PAYLOAD as f64),
-            window: WINDOW + VERIFIED_BYTE * words * (length + 3.0 * f64::from(k)),
+            window: WINDOW
+                + if k <= Screen::MOST_EDITS { SCREENED_BYTE } else { VERIFIED_BYTE * words }
+                    * (length + 3.0 * f64::from(k)),
             scanned_byte: streamed_byte / strands as f64 + sieved + verified * VERIFIED_BYTE * words,
             text_bytes: segment.text.bytes() as f64,
         }
@@ -84,7 +92,8 @@ impl Costs {
     /// Reading and verifying windows that touch so many pages of so many bytes of text.
     pub fn windows(&self, windows: f64, pages: f64, bytes: f64) -> f64 {
         let adjoining = (pages * PAYLOAD as f64 / bytes.max(1.0)).min(1.0);
-        windows * self.window + pages * (adjoining * self.adjoining_page + (1.0 - adjoining) * self.page)
+        let adjoining_page = self.adjoining_page.min(self.text_page);
+        windows * self.window + pages * (adjoining * adjoining_page + (1.0 - adjoining) * self.text_page)
     }
 
     /// Decoding and tallying values, with their pages.

@@ -10,7 +10,7 @@ use super::candidates::Candidates;
 use super::pace::Pace;
 use crate::control::Control;
 use crate::error::Result;
-use crate::segment::Segment;
+use crate::segment::{Class, Segment};
 
 /// The most anchors in a window, and about the most text in a batch. It stays in the processor's caches.
 const LONGEST: u64 = 48 * PAYLOAD as u64;
@@ -83,7 +83,10 @@ impl Windows {
         }
         let is_streamed = |range: &Range<u64>| range.end - range.start > STREAMED && text.bytes() > SMALL_SEGMENT;
         let ranges = self.batch.iter().map(|window| window.text.clone());
+        let before = reader.stats();
         let mut pinned = reader.fetch(text, ranges.clone().filter(|range| !is_streamed(range)))?;
+        let (after, class) = (reader.stats(), Class::Text as usize);
+        segment.warmth.note(after.hits - before.hits, after.pages[class] - before.pages[class]);
         pinned.prefetch(ranges.clone());
         self.bytes.reserve(size as usize);
         for range in ranges {

@@ -9,6 +9,7 @@ use gramstore_postings::{MAX_VALUE, Table};
 
 use super::footer::{Footer, Owner, Section};
 use super::tombstones::Tombstones;
+use super::warmth::Warmth;
 use crate::alphabet::{Alphabet, Coding};
 
 /// The kinds of page that are counted apart.
@@ -44,6 +45,7 @@ pub(crate) struct Segment {
     statistics: OnceLock<(f64, Box<[f32; 256]>)>,
     /// Each record's text, followed by a separator.
     pub text: Region,
+    pub warmth: Warmth,
     /// For each record, where its text and its name start.
     pub(super) records: Table<2>,
     pub(super) names: Region,
@@ -123,6 +125,7 @@ impl Segment {
             pool: pool.clone(),
             statistics: OnceLock::new(),
             text,
+            warmth: Warmth::default(),
             records,
             names,
             groups,

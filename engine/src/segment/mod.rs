@@ -9,6 +9,7 @@ mod names;
 mod record;
 mod source;
 mod tombstones;
+mod warmth;
 mod writer;
 
 pub(crate) use audit::{audit_pages, audit_records};
