@@ -141,7 +141,7 @@ impl Verifier {
         let (band, reach, mut passed) = (self.tolerance.band(), self.margins[0].max(self.margins[1]), Vec::new());
         let anchor = |end: u64| (text.base + end).saturating_sub(self.lead + band).clamp(anchors.start, anchors.end);
         // Ranges that stay apart by more than twice the band do not overlap once each is widened by it.
-        sieve.run(pattern, text.bytes, (reach + 2 * band) as usize, |ends| {
+        sieve.run(pattern, text.bytes, text.base > 0, (reach + 2 * band) as usize, |ends| {
             passed.push(anchor(ends.start as u64)..anchor(ends.end as u64 + 2 * band));
         });
         for anchors in passed.into_iter().filter(|anchors| !anchors.is_empty()) {

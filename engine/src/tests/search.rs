@@ -193,3 +193,17 @@ fn long_records_across_window_and_round_edges() {
     seeds(12)
         .for_each(|seed| compare(seed * 3 + 2_000_000, if seed % 12 == 0 { 1_200_000 } else { 300_000 }, 200_000, 30));
 }
+
+#[test]
+fn stray_continuation_bytes_at_the_start_of_a_store_are_found() {
+    for strays in 1..=4 {
+        let pattern = [&b"\x80\x81\x82\x83"[..strays], b"ab"].concat();
+        let records = [[&pattern[..], &[b'.'; 2000]].concat()];
+        let snapshot = store_of(&Options::new(), &Config::new(Alphabet::Text), &records).snapshot().unwrap();
+        for method in [Method::Scan, Method::Partition] {
+            let rows = snapshot.search(&Query::new(&pattern).method(method)).unwrap();
+            let spans: Vec<_> = rows.map(|row| row.map(|row| (row.start(), row.end())).unwrap()).collect();
+            assert_eq!(spans, [(0, pattern.len() as u64)], "{method}");
+        }
+    }
+}

@@ -72,10 +72,18 @@ impl Sieve {
     }
 
     /// Visits, in order, ranges of offsets in `text` that hold every place where the pattern would end, were there no
-    /// edits after the part. Ranges less than `reach` apart are joined.
-    pub fn run(&mut self, pattern: &Pattern, text: &[u8], reach: usize, mut visit: impl FnMut(Range<usize>)) {
+    /// edits after the part. Ranges less than `reach` apart are joined. Text that `is_cut` may start inside a
+    /// character, and has a margin to spare for that.
+    pub fn run(
+        &mut self,
+        pattern: &Pattern,
+        text: &[u8],
+        is_cut: bool,
+        reach: usize,
+        mut visit: impl FnMut(Range<usize>),
+    ) {
         let is_narrow = pattern.coding.is_narrow(text);
-        let skipped = if is_narrow { 0 } else { unicode::misalignment(text) };
+        let skipped = if is_narrow || !is_cut { 0 } else { unicode::misalignment(text) };
         if !is_narrow {
             pattern.coding.encode_wide(&text[skipped..], &mut self.coded);
         }
