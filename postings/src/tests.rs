@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -18,6 +19,18 @@ impl Pairs for InMemory {
             let (keys, values): (Vec<u64>, Vec<u64>) = pairs.iter().copied().unzip();
             visit(&keys, &values)
         })
+    }
+
+    fn scan_within(&self, part: usize, wanted: &RangeInclusive<u64>, visit: Visit) -> Result<()> {
+        let is_kept = |pair: &&(u64, u64)| wanted.contains(&pair.0) || pair.1.is_multiple_of(3);
+        Self(vec![self.0[part].iter().filter(is_kept).copied().collect()]).scan(0, visit)
+    }
+
+    /// Sometimes none, and sometimes one that makes a few keys look common.
+    fn sample(&self, count: usize) -> Result<Vec<u64>> {
+        let (pairs, mut random) = (self.0.concat(), Rng::with_seed(count as u64));
+        let [count, among] = [[0, 0], [count, pairs.len().min(9)], [count, pairs.len()]][(pairs.len() % 4).min(2)];
+        Ok((0..count).map(|_| pairs[random.usize(..among)].0).collect())
     }
 }
 

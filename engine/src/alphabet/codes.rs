@@ -22,20 +22,24 @@ pub(crate) struct Coding {
     table: &'static [u8; 256],
 }
 
+#[inline(always)]
+const fn narrow_code(alphabet: Alphabet, byte: u8) -> u8 {
+    match alphabet {
+        Alphabet::Text | Alphabet::Bytes if byte == 0 => 1,
+        Alphabet::Text | Alphabet::Bytes if byte == 255 => 254,
+        Alphabet::Text => byte.to_ascii_lowercase(),
+        Alphabet::Bytes => byte,
+        Alphabet::Protein if byte.is_ascii_alphabetic() => byte & 31,
+        Alphabet::Protein => 27,
+        Alphabet::Dna if BASES[byte as usize].is_power_of_two() => BASES[byte as usize].ilog2() as u8 + 1,
+        Alphabet::Dna => 5,
+    }
+}
+
 const fn table(alphabet: Alphabet) -> [u8; 256] {
     let (mut table, mut index) = ([0; 256], 0);
     while index < 256 {
-        let byte = index as u8;
-        table[index] = match alphabet {
-            Alphabet::Text | Alphabet::Bytes if byte == 0 => 1,
-            Alphabet::Text | Alphabet::Bytes if byte == 255 => 254,
-            Alphabet::Text => byte.to_ascii_lowercase(),
-            Alphabet::Bytes => byte,
-            Alphabet::Protein if byte.is_ascii_alphabetic() => byte & 31,
-            Alphabet::Protein => 27,
-            Alphabet::Dna if BASES[index].is_power_of_two() => BASES[index].ilog2() as u8 + 1,
-            Alphabet::Dna => 5,
-        };
+        table[index] = narrow_code(alphabet, index as u8);
         index += 1;
     }
     table
@@ -74,8 +78,11 @@ impl Coding {
 
     /// Codes `bytes`, which start between symbols.
     pub fn encode(&self, bytes: &[u8], out: &mut Coded) {
-        self.encode_with(bytes, out, |codes, narrow| {
-            codes.extend(narrow.iter().map(|&byte| self.table[usize::from(byte)]))
+        // The compiler works out many codes at once, but cannot look many up.
+        self.encode_with(bytes, out, |codes, narrow| match self.alphabet {
+            Alphabet::Text => codes.extend(narrow.iter().map(|&byte| narrow_code(Alphabet::Text, byte.min(127)))),
+            Alphabet::Protein => codes.extend(narrow.iter().map(|&byte| narrow_code(Alphabet::Protein, byte))),
+            _ => codes.extend(narrow.iter().map(|&byte| self.table[usize::from(byte)])),
         });
     }
 
@@ -119,11 +126,12 @@ impl Coded {
         index + passed.checked_sub(1).map_or(0, |last| self.widenings[last].1 as usize)
     }
 
-    /// Appends each symbol's byte offset, plus `base`.
-    pub fn offsets(&self, base: u64, out: &mut Vec<u64>) {
+    /// Gives each symbol's byte offset, for a text of less than 64 KiB.
+    pub fn offsets(&self, out: &mut Vec<u16>) {
         let (mut from, mut extra) = (0, 0);
+        out.clear();
         for &(to, next) in self.widenings.iter().chain(&[(self.codes.len() as u32, 0)]) {
-            out.extend((from..to).map(|index| base + u64::from(index + extra)));
+            out.extend((from + extra) as u16..(to + extra) as u16);
             (from, extra) = (to, next);
         }
     }

@@ -1,5 +1,7 @@
 //! A segment's text as codes, in parts that threads read side by side. Indexes are built from this.
 
+use std::ops::Range;
+
 use gramstore_pagefile::{PAYLOAD, Result};
 
 use super::file::Segment;
@@ -7,36 +9,52 @@ use crate::alphabet::{Coded, SEPARATOR, unicode};
 
 const READ_BYTES: u64 = 64 * PAYLOAD as u64;
 /// Keys and values of this many symbols stay in the nearest caches.
-const STRETCH_BYTES: usize = 2048;
+pub(crate) const STRETCH_BYTES: usize = 2048;
 
 /// A thread is not worth starting for less text.
 const SMALLEST_PART: u64 = 256 << 10;
+const LARGE_PART: u64 = 64 << 20;
+const MANY_PARTS: usize = 16;
 
 /// Into how many parts so many threads should cut the text.
 pub(crate) fn parts_for(segment: &Segment, threads: usize) -> usize {
-    threads.min((segment.text.bytes() / SMALLEST_PART) as usize).max(1)
+    let bytes = segment.text.bytes();
+    // A wave of the sort may find most of its keys in one stretch of a large text, so threads share smaller parts.
+    let rounds = if threads == 1 { 1 } else { ((bytes / LARGE_PART) as usize).min(MANY_PARTS) / threads };
+    (threads * rounds.max(1)).min((bytes / SMALLEST_PART) as usize).max(1)
+}
+
+/// One of `parts` equal parts of the text.
+pub(crate) fn text_part(segment: &Segment, part: usize, parts: usize) -> Range<u64> {
+    let [start, end] = [part, part + 1].map(|part| segment.text.bytes() * part as u64 / parts as u64);
+    start..end
 }
 
 /// Consecutive symbols.
 pub(crate) struct Stretch<'a> {
     /// Theirs, and then as many more as were asked for. Separators follow the text's end.
     pub codes: &'a [u8],
-    /// Where each starts in the text.
-    pub positions: &'a [u64],
+    /// Where each starts in the text, counted from `base`.
+    pub offsets: &'a [u16],
+    pub base: u64,
 }
 
-/// Visits the symbols that start in one of `parts` equal parts of the text, with `ahead` codes after each stretch.
+impl Stretch<'_> {
+    #[inline]
+    pub fn position(&self, index: usize) -> u64 {
+        self.base + u64::from(self.offsets[index])
+    }
+}
+
+/// Visits the symbols that start in a range of the text, with `ahead` codes after each stretch.
 pub(crate) fn for_each_stretch(
     segment: &Segment,
-    part: usize,
-    parts: usize,
+    Range { start, end }: Range<u64>,
     ahead: usize,
     mut visit: impl FnMut(Stretch) -> Result<()>,
 ) -> Result<()> {
     let (total, margin) = (segment.text.bytes(), 4 * (ahead + 1));
-    let (start, end) = (total * part as u64 / parts as u64, total * (part as u64 + 1) / parts as u64);
-    let (mut reader, mut bytes, mut coded, mut positions) =
-        (segment.reader(), Vec::new(), Coded::default(), Vec::new());
+    let (mut reader, mut bytes, mut coded, mut offsets) = (segment.reader(), Vec::new(), Coded::default(), Vec::new());
     for from in (start..end).step_by(READ_BYTES as usize) {
         let (base, to) = (from.saturating_sub(3), end.min(from + READ_BYTES));
         bytes.clear();
@@ -51,10 +69,10 @@ pub(crate) fn for_each_stretch(
                 at = 0;
             }
             segment.coding.encode(&bytes[at..(last - base) as usize + margin], &mut coded);
-            positions.clear();
-            coded.offsets(base + at as u64, &mut positions);
-            let own = positions.partition_point(|&p| p < first)..positions.partition_point(|&p| p < last);
-            visit(Stretch { codes: &coded.codes[own.start..own.end + ahead], positions: &positions[own] })?;
+            coded.offsets(&mut offsets);
+            let base = base + at as u64;
+            let [from, to] = [first, last].map(|edge| offsets.partition_point(|&at| base + u64::from(at) < edge));
+            visit(Stretch { codes: &coded.codes[from..to + ahead], offsets: &offsets[from..to], base })?;
         }
     }
     Ok(())

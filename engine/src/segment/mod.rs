@@ -14,7 +14,7 @@ mod writer;
 
 pub(crate) use audit::{audit_pages, audit_records};
 pub(crate) use catalog::{Catalog, Span};
-pub(crate) use codes::{for_each_stretch, parts_for};
+pub(crate) use codes::{STRETCH_BYTES, Stretch, for_each_stretch, parts_for, text_part};
 pub(crate) use file::{Class, Live, Segment};
 pub(crate) use footer::Owner;
 pub(crate) use names::{find_name, find_source, name_key, name_keys, source_key};

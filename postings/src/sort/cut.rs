@@ -1,6 +1,6 @@
 //! Deciding, from the counts of one digit, which keys share a list.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::shape::{Cut, Shape};
 
@@ -43,6 +43,30 @@ pub(super) struct Node {
     pub pairs: u64,
     /// Otherwise it is one cell that the next digit must split.
     pub is_list: bool,
+}
+
+/// One or more consecutive nodes of one digit.
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    pub digit: Digit,
+    /// The number that the digit's first cell has in its tree.
+    pub base: usize,
+    pub nodes: &'a [Node],
+}
+
+impl Run<'_> {
+    pub fn pairs(&self) -> u64 {
+        self.nodes.iter().map(|node| node.pairs).sum()
+    }
+
+    pub fn cells(&self) -> Range<usize> {
+        self.nodes[0].cells.start..self.nodes[self.nodes.len() - 1].cells.end
+    }
+
+    pub fn keys(&self) -> RangeInclusive<u64> {
+        let (first, shift) = (self.nodes[0].key, self.digit.shift);
+        first..=first + ((self.cells().len() as u64 - 1) << shift | ((1 << shift) - 1))
+    }
 }
 
 /// Groups the cells that have pairs into nodes, in order. `counts` becomes its running totals.

@@ -2,7 +2,7 @@
 
 use gramstore_pagefile::Result;
 
-use super::cut::{Digit, Node, cut};
+use super::cut::{Digit, Node, Run, cut};
 use super::pairs::Pairs;
 use crate::list::ListWriter;
 use crate::shape::{Cut, Shape};
@@ -26,9 +26,9 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    /// Sorts a bucket that holds exactly the pairs of `nodes`. Returns `None` if it holds others.
-    pub fn finish(&mut self, shape: &Shape, digit: Digit, nodes: &[Node], bucket: &dyn Pairs) -> Result<Option<Lists>> {
-        let total = nodes.iter().map(|node| node.pairs as usize).sum();
+    /// Sorts a bucket that holds exactly the pairs of `run`. Returns `None` if it holds others.
+    pub fn finish(&mut self, shape: &Shape, run: Run, bucket: &dyn Pairs) -> Result<Option<Lists>> {
+        let (Run { digit, nodes, .. }, total) = (run, run.pairs() as usize);
         let largest = nodes.iter().filter(|node| !node.is_list).map(|node| node.pairs as usize).max().unwrap_or(0);
         self.pairs.resize(self.pairs.len().max(total), [0; 2]);
         self.spare.resize(self.spare.len().max(largest), [0; 2]);

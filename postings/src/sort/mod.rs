@@ -8,7 +8,9 @@ mod cut;
 mod driver;
 mod memory;
 mod pairs;
+mod scatter;
 mod spill;
+mod tree;
 
 pub use driver::{Budget, Built, build_lists};
 pub use pairs::{Pairs, Visit};

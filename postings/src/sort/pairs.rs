@@ -1,5 +1,7 @@
 //! The sort's input.
 
+use std::ops::RangeInclusive;
+
 use gramstore_pagefile::Result;
 
 /// Takes some keys, and as many values.
@@ -13,4 +15,14 @@ pub trait Pairs: Sync {
     fn parts(&self) -> usize;
     /// Visits one part's pairs, a few thousand at a time.
     fn scan(&self, part: usize, visit: Visit) -> Result<()>;
+
+    /// As [`Pairs::scan`], but it may pass over pairs whose keys are not `wanted`.
+    fn scan_within(&self, part: usize, _wanted: &RangeInclusive<u64>, visit: Visit) -> Result<()> {
+        self.scan(part, visit)
+    }
+
+    /// About `count` keys from all over the input, or none. With them a large sort writes less.
+    fn sample(&self, _count: usize) -> Result<Vec<u64>> {
+        Ok(Vec::new())
+    }
 }

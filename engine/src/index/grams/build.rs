@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use gramstore_postings::{Cut, Pairs, Shape, Visit, audit_lists};
+use gramstore_postings::{Cut, Shape, audit_lists};
 
+use super::positions::Positions;
 use super::stored::{SKETCH_PART, Stored, cut};
 use super::{planner, sketch};
 use crate::alphabet::{Alphabet, Coding};
@@ -11,42 +12,9 @@ use crate::error::{Error, Result};
 use crate::index::driver::{Driver, check_range};
 use crate::index::plan::{Method, Request};
 use crate::index::spec::{Index, IndexKind, Parameter};
-use crate::segment::{Draft, Segment, for_each_stretch, parts_for};
+use crate::segment::{Draft, Segment};
 
 pub(in crate::index) struct Grams(pub IndexKind);
-
-/// Each position, under the key that starts there.
-struct Positions<'a> {
-    segment: &'a Segment,
-    shape: Shape,
-    parts: usize,
-}
-
-impl<'a> Positions<'a> {
-    fn new(segment: &'a Segment, shape: Shape, threads: usize) -> Self {
-        Self { segment, shape, parts: parts_for(segment, threads) }
-    }
-}
-
-impl Pairs for Positions<'_> {
-    fn parts(&self) -> usize {
-        self.parts
-    }
-
-    fn scan(&self, part: usize, visit: Visit) -> gramstore_pagefile::Result<()> {
-        let (Shape { bits, depth, .. }, mut keys) = (self.shape, Vec::new());
-        for_each_stretch(self.segment, part, self.parts, depth as usize - 1, |stretch| {
-            let (head, rest) = stretch.codes.split_at(depth as usize - 1);
-            let mut rolling = head.iter().fold(0, |key, &code| key << bits | u64::from(code));
-            keys.clear();
-            keys.extend(rest.iter().map(|&code| {
-                rolling = rolling << bits | u64::from(code);
-                rolling << (64 - bits * depth)
-            }));
-            visit(&keys, stretch.positions)
-        })
-    }
-}
 
 /// The length at which an ordinary gram has some tens of places: longer ones mostly grow the dictionary.
 fn choose_q(segment: &Segment) -> u64 {

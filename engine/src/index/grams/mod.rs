@@ -9,6 +9,7 @@ mod estimate;
 mod layout;
 mod partition;
 mod planner;
+mod positions;
 mod sketch;
 mod stored;
 mod walk;

@@ -5,7 +5,7 @@ use gramstore_postings::{Budget, Pairs, Shape, Visit, audit_lists, build_lists};
 use super::stored::{Grid, Samples};
 use crate::error::Result;
 use crate::index::spec::IndexKind;
-use crate::segment::{Draft, Segment, for_each_stretch, parts_for};
+use crate::segment::{Draft, Segment, for_each_stretch, parts_for, text_part};
 
 /// Each sample's place, under its codes.
 pub(in crate::index) struct Sampled<'a> {
@@ -22,8 +22,8 @@ impl<'a> Sampled<'a> {
             if segment.widest() == 1 {
                 symbols = segment.text.bytes() * part as u64 / parts as u64;
             } else {
-                for_each_stretch(segment, part - 1, parts, 0, |stretch| {
-                    symbols += stretch.positions.len() as u64;
+                for_each_stretch(segment, text_part(segment, part - 1, parts), 0, |stretch| {
+                    symbols += stretch.offsets.len() as u64;
                     Ok(())
                 })?;
             }
@@ -55,16 +55,16 @@ impl Pairs for Sampled<'_> {
         let (Grid { length, stride }, bits) = (self.grid, self.segment.coding.bits as usize);
         let (scale, mut next) = (self.grid.scale(self.segment), self.phases[part]);
         let (mut keys, mut values) = (Vec::new(), Vec::new());
-        for_each_stretch(self.segment, part, self.parts(), length - 1, |stretch| {
+        for_each_stretch(self.segment, text_part(self.segment, part, self.parts()), length - 1, |stretch| {
             keys.clear();
             values.clear();
-            while let Some(position) = stretch.positions.get(next) {
+            while next < stretch.offsets.len() {
                 let key = stretch.codes[next..next + length].iter().fold(0, |key, &code| key << bits | u64::from(code));
                 keys.push(key << (64 - bits * length));
-                values.push(position / scale);
+                values.push(stretch.position(next) / scale);
                 next += stride;
             }
-            next -= stretch.positions.len();
+            next -= stretch.offsets.len();
             visit(&keys, &values)
         })
     }

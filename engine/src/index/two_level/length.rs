@@ -30,7 +30,7 @@ pub(super) fn smallest(segment: &Segment, gram_length: impl Fn(usize) -> usize) 
     let (longest, bits) = (segment.coding.depth as usize, segment.coding.bits as usize);
     let mut sketches: Vec<_> = (SHORTEST..=longest).map(|m| (m, Sketch(vec![0; 1 << REGISTER_BITS]))).collect();
     let (mut keys, mut symbols) = (Vec::new(), 0.0);
-    for_each_stretch(segment, 0, 1, 0, |stretch| {
+    for_each_stretch(segment, 0..segment.text.bytes(), 0, |stretch| {
         let mut rolling = 0;
         keys.clear();
         keys.extend(stretch.codes.iter().map(|&code| {

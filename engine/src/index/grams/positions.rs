@@ -1,0 +1,169 @@
+//! What a gram index sorts: each position of the text, under the key that starts there.
+
+use std::ops::{Range, RangeInclusive};
+
+use gramstore_pagefile::Result;
+use gramstore_postings::{Pairs, Shape, Visit, accelerated};
+
+use crate::segment::{STRETCH_BYTES, Segment, Stretch, for_each_stretch, parts_for, text_part};
+
+/// A sample takes each so-manieth key of short ranges of the text.
+const SAMPLE_STEP: usize = 16;
+const SAMPLED_BYTES: u64 = 512;
+
+pub(super) struct Positions<'a> {
+    segment: &'a Segment,
+    shape: Shape,
+    parts: usize,
+}
+
+impl<'a> Positions<'a> {
+    pub fn new(segment: &'a Segment, shape: Shape, threads: usize) -> Self {
+        Self { segment, shape, parts: parts_for(segment, threads) }
+    }
+
+    fn scan_range(&self, range: Range<u64>, visit: Visit) -> Result<()> {
+        let (Shape { bits, depth, .. }, mut keys, mut values) = (self.shape, Vec::new(), Vec::new());
+        for_each_stretch(self.segment, range, depth as usize - 1, |stretch| {
+            let (head, rest) = stretch.codes.split_at(depth as usize - 1);
+            let mut rolling = head.iter().fold(0, |key, &code| key << bits | u64::from(code));
+            keys.clear();
+            keys.extend(rest.iter().map(|&code| {
+                rolling = rolling << bits | u64::from(code);
+                rolling << (64 - bits * depth)
+            }));
+            values.clear();
+            values.extend(stretch.offsets.iter().map(|&offset| stretch.base + u64::from(offset)));
+            visit(&keys, &values)
+        })
+    }
+
+    /// Gathers the pairs whose first two codes are within `heads`. Each stretch has 64 codes more than symbols.
+    #[inline(always)]
+    fn select(&self, stretch: &Stretch, heads: [u16; 2], keys: &mut Vec<u64>, values: &mut Vec<u64>) {
+        let (mut indexes, mut count) = ([0_u16; STRETCH_BYTES], 0);
+        for first in (0..stretch.offsets.len()).step_by(64) {
+            let (codes, mut flags) = (&stretch.codes[first..first + 65], [0_u8; 64]);
+            for (at, flag) in flags.iter_mut().enumerate() {
+                let head = u16::from(codes[at]) << 8 | u16::from(codes[at + 1]);
+                *flag = u8::from(head.wrapping_sub(heads[0]) <= heads[1] - heads[0]);
+            }
+            let gather = |bits: u64, eight: &[u8; 8]| {
+                bits << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+            };
+            let own = u64::MAX >> (first + 64).saturating_sub(stretch.offsets.len());
+            let mut chosen = flags.as_chunks().0.iter().rev().fold(0, gather) & own;
+            while chosen != 0 {
+                indexes[count] = (first + chosen.trailing_zeros() as usize) as u16;
+                (count, chosen) = (count + 1, chosen & (chosen - 1));
+            }
+        }
+        let (shape, codes, offsets, base) = (self.shape, stretch.codes, stretch.offsets, stretch.base);
+        keys.resize(count, 0);
+        values.resize(count, 0);
+        for ((own_key, value), &index) in keys.iter_mut().zip(values).zip(&indexes) {
+            *own_key = key(shape, &codes[usize::from(index)..]);
+            *value = base + u64::from(offsets[usize::from(index)]);
+        }
+    }
+}
+
+/// The key that starts these codes, of which there are whole words.
+#[inline(always)]
+fn key(shape: Shape, codes: &[u8]) -> u64 {
+    let word = |at: usize| packed(u64::from_be_bytes(*codes[at..].first_chunk().expect("whole words")), shape.bits);
+    let later = |at: u32| if at < shape.depth { word(at as usize) >> (at * shape.bits) } else { 0 };
+    (word(0) | later(8) | later(16)) & !shape.tail_mask(shape.depth)
+}
+
+/// Closes up eight codes of `bits` each, one in each byte, at the top of the word.
+#[inline(always)]
+fn packed(codes: u64, bits: u32) -> u64 {
+    if bits == 8 {
+        return codes;
+    }
+    let join = |word: u64, low: u64, gap: u32| word & low | (word & !low) >> gap;
+    let twos = join(codes, 0x00ff_00ff_00ff_00ff, 8 - bits);
+    let fours = join(twos, 0x0000_ffff_0000_ffff, 2 * (8 - bits));
+    join(fours, 0xffff_ffff, 4 * (8 - bits)) << (8 * (8 - bits))
+}
+
+impl Pairs for Positions<'_> {
+    fn parts(&self) -> usize {
+        self.parts
+    }
+
+    fn scan(&self, part: usize, visit: Visit) -> Result<()> {
+        self.scan_range(text_part(self.segment, part, self.parts), visit)
+    }
+
+    fn scan_within(&self, part: usize, wanted: &RangeInclusive<u64>, visit: Visit) -> Result<()> {
+        let (bits, mut keys, mut values) = (self.shape.bits, Vec::new(), Vec::new());
+        let head = |key: u64| ((key >> (64 - bits)) << 8 | key << bits >> (64 - bits)) as u16;
+        // A key of one symbol is followed by zeros, and its place in the text is not.
+        let heads = [head(*wanted.start()), head(wanted.end() | self.shape.tail_mask(self.shape.depth))];
+        for_each_stretch(self.segment, text_part(self.segment, part, self.parts), 64, |stretch| {
+            accelerated(
+                #[inline(always)]
+                || self.select(&stretch, heads, &mut keys, &mut values),
+            );
+            visit(&keys, &values)
+        })
+    }
+
+    fn sample(&self, count: usize) -> Result<Vec<u64>> {
+        let (bytes, mut sample) = (self.segment.text.bytes(), Vec::with_capacity(count));
+        let places = (count * SAMPLE_STEP) as u64 / SAMPLED_BYTES;
+        for start in (0..places).map(|place| bytes / places * place) {
+            self.scan_range(start..bytes.min(start + SAMPLED_BYTES), &mut |keys, _| {
+                sample.extend(keys.iter().step_by(SAMPLE_STEP));
+                Ok(())
+            })?;
+        }
+        Ok(sample)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gramstore_postings::Cut;
+
+    use super::*;
+    use crate::testing::{random_bytes, segment_of};
+    use crate::{Alphabet, Index, IndexKind};
+
+    #[test]
+    fn a_scan_within_some_keys_gives_all_the_pairs_that_a_whole_scan_has_there() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for case in 0..120 {
+            let alphabet = [Alphabet::Text, Alphabet::Bytes, Alphabet::Protein, Alphabet::Dna][case % 4];
+            let letters = ["A", "c", "G", "t", "N", "w", " ", "\0", "\u{7f}", "é", "語"];
+            let (length, kinds) = (random.usize(1..5000), random.usize(1..=letters.len()));
+            let text = random_bytes(&mut random, &letters[..kinds], length).concat();
+            let segment = segment_of(alphabet, Index::new(IndexKind::Qgram), &[text]);
+            let depth = random.u32(1..=segment.coding.longest_key());
+            let shape = Shape { bits: segment.coding.bits, depth, cut: Cut::Fixed };
+            let positions = Positions { segment: &segment, shape, parts: 3 };
+            let pairs = |wanted: Option<&RangeInclusive<u64>>| {
+                let mut pairs = Vec::new();
+                let visit: Visit = &mut |keys, values| {
+                    pairs.extend(keys.iter().copied().zip(values.iter().copied()));
+                    Ok(())
+                };
+                for part in 0..3 {
+                    match wanted {
+                        Some(wanted) => positions.scan_within(part, wanted, visit).unwrap(),
+                        None => positions.scan(part, visit).unwrap(),
+                    }
+                }
+                pairs
+            };
+            let all = pairs(None);
+            assert_eq!(pairs(Some(&(0..=u64::MAX))), all, "case {case}");
+            let [one, other] = [(); 2].map(|()| all[random.usize(..all.len())].0);
+            let wanted = one.min(other)..=one.max(other);
+            let within = |pairs: Vec<(u64, u64)>| Vec::from_iter(pairs.into_iter().filter(|p| wanted.contains(&p.0)));
+            assert_eq!(within(pairs(Some(&wanted))), within(all), "case {case}");
+        }
+    }
+}
