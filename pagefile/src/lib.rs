@@ -26,6 +26,7 @@ mod error;
 mod file;
 mod frame;
 mod page;
+mod page_table;
 mod pool;
 mod prefetch;
 mod reader;

@@ -1,96 +1,96 @@
 //! The buffer manager: a bounded cache of checked pages, shared by threads.
 
-use std::cell::Cell;
-use std::num::NonZeroUsize;
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use lru::LruCache;
 use parking_lot::Mutex;
 
 use crate::frame::Arena;
 use crate::page::{PAGE_SIZE, Page};
+use crate::page_table::{Address, PageTable, hash};
 use crate::prefetch::prefetch;
 
 const MAX_SHARDS: usize = 16;
 /// A page's share of the budget: its frame, its reference count and its place in a shard.
-const BYTES_A_PAGE: usize = PAGE_SIZE + 128;
+const BYTES_A_PAGE: usize = PAGE_SIZE + 160;
 /// Neighbouring pages share a shard, so that a sorted batch takes each lock once for many pages.
 const RUN_BITS: u32 = 2;
 /// Pages on trial in a shard. All of them together stay in the processor's caches, so reading into them is cheap.
 const TRIAL_PAGES: usize = 12;
-/// Look-ups whose waits for memory overlap.
-const OVERLAPPED: usize = 16;
 
-/// A file's id and a page's number.
-type Address = (u64, u64);
-
-struct Slot {
-    page: Page,
-    /// Set by a hit. Marking is much cheaper than reordering the list, which waits until eviction.
-    used: Cell<bool>,
-}
-
-impl Slot {
-    fn new(page: Page) -> Self {
-        Self { page, used: Cell::new(false) }
-    }
-
-    fn hit(&self) -> Page {
-        self.used.set(true);
-        self.page.clone()
-    }
-}
-
+/// Each page of the table is in one of the two queues, oldest first.
 struct Shard {
-    /// Pages that have been read once. A tiny pool has none.
-    on_trial: Option<LruCache<Address, Slot>>,
-    kept: LruCache<Address, Slot>,
+    table: PageTable,
+    /// Pages that have been read once. A tiny pool has no room for them.
+    on_trial: VecDeque<Address>,
+    most_on_trial: usize,
+    kept: VecDeque<Address>,
+    most_kept: usize,
     /// Fingerprints of pages that were on trial lately.
     tried: Vec<u16>,
 }
 
 impl Shard {
     fn new(pages: usize) -> Self {
-        let on_trial = TRIAL_PAGES.min(pages / 8);
-        let kept = NonZeroUsize::new(pages - on_trial).unwrap_or(NonZeroUsize::MIN);
-        Self {
-            on_trial: NonZeroUsize::new(on_trial).map(LruCache::sparse),
-            kept: LruCache::sparse(kept),
-            tried: Vec::new(),
-        }
+        let most_on_trial = TRIAL_PAGES.min(pages / 8);
+        let (on_trial, kept, tried) = Default::default();
+        let most_kept = (pages - most_on_trial).max(1);
+        Self { table: PageTable::new(most_on_trial + most_kept), on_trial, most_on_trial, kept, most_kept, tried }
     }
 
     #[inline]
-    fn find(&self, address: Address) -> Option<&Slot> {
-        self.kept.peek(&address).or_else(|| self.on_trial.as_ref()?.peek(&address))
+    fn hit(&mut self, address: Address) -> Option<Page> {
+        let slot = self.table.find(address)?;
+        slot.used = true;
+        Some(slot.page.clone())
+    }
+
+    /// Whether the page was hit since this was last asked.
+    fn was_used(&mut self, address: Address) -> bool {
+        self.table.find(address).is_some_and(|slot| std::mem::take(&mut slot.used))
     }
 
     /// Whether the page was on trial lately. From now on it was.
-    fn was_tried(&mut self, (file, number): Address) -> bool {
+    fn was_tried(&mut self, address: Address) -> bool {
         if self.tried.is_empty() {
-            self.tried = vec![0; self.kept.cap().get().min(1 << 20)];
+            self.tried = vec![0; self.most_kept.min(1 << 20)];
         }
-        let hash = (file ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = hash(address);
         let (place, fingerprint) = (((hash >> 32) * self.tried.len() as u64) >> 32, (hash >> 16) as u16 | 1);
         std::mem::replace(&mut self.tried[place as usize], fingerprint) == fingerprint
     }
 
-    fn try_out(&mut self, address: Address, page: Page) {
-        let is_new = !self.was_tried(address);
-        let Some(on_trial) = self.on_trial.as_mut().filter(|_| is_new) else { return self.keep(address, page) };
-        if let Some((address, slot)) = on_trial.push(address, Slot::new(page)).filter(|(_, slot)| slot.used.get()) {
-            self.keep(address, slot.page);
+    fn admit(&mut self, address: Address, page: Page, skips_trial: bool) {
+        // Two threads may have read it at once.
+        if self.table.find(address).is_some() {
+            return;
         }
+        if skips_trial || self.most_on_trial == 0 || self.was_tried(address) {
+            self.keep(address);
+        } else {
+            self.try_out(address);
+        }
+        self.table.insert(address, page);
     }
 
-    fn keep(&mut self, address: Address, page: Page) {
-        if self.kept.len() == self.kept.cap().get() {
-            while let Some((&address, _)) = self.kept.peek_lru().filter(|(_, slot)| slot.used.take()) {
-                self.kept.promote(&address);
-            }
+    fn try_out(&mut self, address: Address) {
+        let is_full = self.on_trial.len() == self.most_on_trial;
+        match is_full.then(|| self.on_trial.pop_front()).flatten() {
+            Some(oldest) if self.was_used(oldest) => self.keep(oldest),
+            Some(oldest) => self.table.remove(oldest),
+            None => {}
         }
-        self.kept.push(address, Slot::new(page));
+        self.on_trial.push_back(address);
+    }
+
+    fn keep(&mut self, address: Address) {
+        while self.kept.len() == self.most_kept
+            && let Some(oldest) = self.kept.pop_front()
+        {
+            if self.was_used(oldest) { self.kept.push_back(oldest) } else { self.table.remove(oldest) }
+        }
+        self.kept.push_back(address);
     }
 }
 
@@ -118,8 +118,7 @@ impl BufferPool {
 
     /// How many pages it holds.
     pub fn pages(&self) -> usize {
-        let held = |shard: &Shard| shard.kept.len() + shard.on_trial.as_ref().map_or(0, LruCache::len);
-        self.shards.iter().map(|shard| held(&shard.lock())).sum()
+        self.shards.iter().map(|shard| shard.lock().table.pages()).sum()
     }
 
     /// How many of them are past their trial. This takes no lock.
@@ -130,7 +129,8 @@ impl BufferPool {
     /// Forgets every page.
     pub fn clear(&self) {
         for mut shard in self.shards.iter().map(Mutex::lock) {
-            shard.on_trial.iter_mut().for_each(LruCache::clear);
+            shard.table.clear();
+            shard.on_trial.clear();
             self.kept.fetch_sub(shard.kept.len() as u64, Relaxed);
             shard.kept.clear();
             shard.tried.clear();
@@ -146,36 +146,46 @@ impl BufferPool {
     }
 
     pub(crate) fn get(&self, file: u64, number: u64) -> Option<Page> {
-        self.shard(file, number).lock().find((file, number)).map(Slot::hit)
+        self.shard(file, number).lock().hit((file, number))
     }
 
     /// Looks up pages `first + index`.
     pub(crate) fn get_many(&self, file: u64, first: u64, indexes: &[u64]) -> Vec<Option<Page>> {
-        let mut order: Vec<_> =
-            (0..indexes.len()).map(|at| (self.shard_number(file, first + indexes[at]), at)).collect();
-        order.sort_unstable();
-        let mut pages = vec![None; indexes.len()];
-        for part in order.chunk_by(|a, b| a.0 == b.0).flat_map(|own| own.chunks(OVERLAPPED)) {
-            let (shard, mut found) = (self.shards[part[0].0].lock(), [None; OVERLAPPED]);
-            // Marking or pinning a page holds up the loads after it, so all are found first.
-            for (found, &(_, at)) in found.iter_mut().zip(part) {
-                *found = shard.find((file, first + indexes[at])).inspect(|slot| prefetch(&*slot.page.0));
-            }
-            for (found, &(_, at)) in found.iter().zip(part) {
-                pages[at] = found.map(Slot::hit);
-            }
-        }
+        let (order, mut pages) = (self.by_shard(file, first, indexes), vec![None; indexes.len()]);
+        // A slot leads to a reference count, and each is a wait for memory. So all wait together, a step at a time.
+        self.visit(&order, |shard, at| shard.table.prefetch((file, first + indexes[at])));
+        self.visit(&order, |shard, at| {
+            shard.table.find((file, first + indexes[at])).into_iter().for_each(|slot| prefetch(&*slot.page.0));
+        });
+        self.visit(&order, |shard, at| pages[at] = shard.hit((file, first + indexes[at])));
         pages
+    }
+
+    /// The shard and the place of each index, with each shard's together.
+    fn by_shard(&self, file: u64, first: u64, indexes: &[u64]) -> Vec<(usize, usize)> {
+        let shards = indexes.iter().map(|index| self.shard_number(file, first + index));
+        let (mut ends, mut order) = ([0; MAX_SHARDS], vec![(0, 0); indexes.len()]);
+        shards.clone().for_each(|shard| ends[shard] += 1);
+        (1..MAX_SHARDS).for_each(|shard| ends[shard] += ends[shard - 1]);
+        for (at, shard) in shards.enumerate() {
+            ends[shard] -= 1;
+            order[ends[shard]] = (shard, at);
+        }
+        order
+    }
+
+    #[inline]
+    fn visit(&self, order: &[(usize, usize)], mut visit: impl FnMut(&mut Shard, usize)) {
+        for own in order.chunk_by(|a, b| a.0 == b.0) {
+            let mut shard = self.shards[own[0].0].lock();
+            own.iter().for_each(|&(_, at)| visit(&mut shard, at));
+        }
     }
 
     pub(crate) fn insert(&self, file: u64, number: u64, page: Page, skips_trial: bool) {
         let mut shard = self.shard(file, number).lock();
         let before = shard.kept.len();
-        if skips_trial {
-            shard.keep((file, number), page)
-        } else {
-            shard.try_out((file, number), page)
-        }
+        shard.admit((file, number), page, skips_trial);
         if shard.kept.len() > before {
             self.kept.fetch_add(1, Relaxed);
         }
