@@ -26,6 +26,13 @@ static IS_NEWER: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
     has_all && std::env::var_os("GRAMSTORE_PORTABLE").is_none()
 });
 
+/// AMD's processors, which alone have SSE4a, took hundreds of cycles for `pext` until they gained VAES.
+#[cfg(target_arch = "x86_64")]
+pub(crate) static HAS_FAST_BIT_GATHERS: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+    use std::is_x86_feature_detected as has;
+    *IS_NEWER && (!has!("sse4a") || has!("vaes"))
+});
+
 #[cfg(target_arch = "x86_64")]
 pub(crate) static HAS_BYTE_SHUFFLES: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
     use std::is_x86_feature_detected as has;

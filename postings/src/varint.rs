@@ -3,7 +3,7 @@
 use varint_rs::VarintWriter;
 
 /// Readable bytes that [`decode_gaps_with`] needs after its input.
-pub(crate) const PADDING: usize = 72;
+pub(crate) const PADDING: usize = 80;
 /// A gap is below 2^56, so sums of gaps and values cannot overflow.
 pub(crate) const LONGEST_GAP: usize = 8;
 
@@ -78,11 +78,20 @@ pub(crate) struct Decoded {
     pub reached_limit: bool,
 }
 
+/// The first few gaps of a window, by their ends, and the value after them.
+pub(crate) struct Taken {
+    pub ends: u64,
+    pub last: u64,
+}
+
 /// Sums the whole gaps in `padded[..length]` onto `last` to fill `out`, stopping before a value of `limit` or more.
 /// It also stops at a gap that is too long, so a caller that gets nothing from enough bytes has found damage.
+///
+/// `take_short_gaps` gets windows whose gaps have at most four bytes, with a slot for each as far as there is room.
+/// What it leaves is taken a gap at a time.
 #[inline(always)]
 pub(crate) fn decode_gaps_with(
-    decode_short_gaps: impl Fn(&[u8; PADDING], u64, u64, Linear, &mut [u64]) -> u64,
+    take_short_gaps: impl Fn(&[u8; PADDING], u64, u64, &mut [u64]) -> Taken,
     padded: &[u8],
     length: usize,
     last: u64,
@@ -96,16 +105,14 @@ pub(crate) fn decode_gaps_with(
         // Finding 64 bytes' ends at once frees each gap from waiting for the length of the one before.
         let (more, own) = (continuation_bits(window), u64::MAX >> 64usize.saturating_sub(length - done.bytes));
         let (mut ends, more) = (!more & own, more & own);
-        let are_short = ends != 0 && more & more >> 1 & more >> 2 & more >> 3 == 0;
-        if let Some(slots) = out[done.values..].get_mut(..ends.count_ones() as usize).filter(|_| are_short) {
-            let last = decode_short_gaps(window, ends, done.last, map, slots);
-            if last < limit {
-                (done.bytes, done.values, done.last) =
-                    (done.bytes + 1 + ends.ilog2() as usize, done.values + slots.len(), last);
-                continue;
-            }
-        }
         let (base, mut start) = (done.bytes, 0);
+        if more & more >> 1 & more >> 2 & more >> 3 == 0 && ends != 0 {
+            let room = (out.len() - done.values).min(ends.count_ones() as usize);
+            let taken = take_short_gaps(window, ends, done.last, &mut out[done.values..][..room]);
+            (ends, start) = (ends ^ taken.ends, 64 - taken.ends.leading_zeros() as usize);
+            (done.bytes, done.values, done.last) =
+                (base + start, done.values + taken.ends.count_ones() as usize, taken.last);
+        }
         while ends != 0 {
             let Some(slot) = out.get_mut(done.values) else { return done };
             let end = ends.trailing_zeros() as usize + 1;
@@ -129,6 +136,21 @@ pub(crate) fn decode_gaps_with(
         }
     }
     done
+}
+
+/// Takes a whole window with a decoder that checks nothing, or none of it.
+#[inline(always)]
+pub(crate) fn all_or_none(
+    decode: impl Fn(&[u8; PADDING], u64, u64, Linear, &mut [u64]) -> u64,
+    limit: u64,
+    map: Linear,
+) -> impl Fn(&[u8; PADDING], u64, u64, &mut [u64]) -> Taken {
+    #[inline(always)]
+    move |window, ends, before, slots| {
+        let last =
+            if slots.len() == ends.count_ones() as usize { decode(window, ends, before, map, slots) } else { limit };
+        if last < limit { Taken { ends, last } } else { Taken { ends: 0, last: before } }
+    }
 }
 
 /// Fills a slot for each of `ends`, with no check but the caller's, and returns the last value.
@@ -165,7 +187,7 @@ fn short_gap(word: u32) -> u64 {
 #[allow(unsafe_code)]
 fn continuation_bits(window: &[u8; PADDING]) -> u64 {
     use std::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8};
-    window.as_chunks::<16>().0.iter().rev().fold(0, |bits, chunk| {
+    window.as_chunks::<16>().0[..4].iter().rev().fold(0, |bits, chunk| {
         // SAFETY: every x86-64 processor has SSE2, and the unaligned load reads exactly the chunk.
         bits << 16 | unsafe { _mm_movemask_epi8(_mm_loadu_si128(chunk.as_ptr().cast())) } as u64
     })
@@ -212,8 +234,9 @@ mod tests {
             }
             fast.extend((0..PADDING).map(|_| random.u8(..)));
             let mut out = vec![0; room];
+            let map = Linear { times: 1, plus: 0 };
             let done =
-                decode_gaps_with(decode_short_gaps, &fast, length, 0, limit, Linear { times: 1, plus: 0 }, &mut out);
+                decode_gaps_with(all_or_none(decode_short_gaps, limit, map), &fast, length, 0, limit, map, &mut out);
             assert_eq!((&out[..done.values], done.bytes), (&want[..], used));
             let window = fast.first_chunk().unwrap();
             assert_eq!(continuation_bits(window), portable_continuation_bits(window));
