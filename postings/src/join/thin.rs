@@ -5,16 +5,38 @@
 //! keep more.
 
 use gramstore_pagefile::prefetch;
+use zerocopy::IntoBytes;
 
 use super::hit::{Hit, JoinRule};
 use crate::cpu::accelerated;
 
 /// Below this many hits, sorting them all is as quick as thinning them.
 const FEW: usize = 48;
-const MOST_TALLIES: usize = 1 << 19;
+const MOST_TALLY_BYTES: usize = 1 << 20;
+/// Tallies of up to this size stay in the processor's nearer caches.
+const NEAR_BYTES: usize = 1 << 18;
 /// Hits that go through each step of a pass together: one for each bit of a word.
 const BLOCK: usize = 64;
 const PIECE_TAGS: usize = 128;
+
+/// What a tally is kept in. The smaller they are, the nearer to the processor they stay.
+trait Word: Copy + Into<u16> {
+    fn of(tally: u16) -> Self;
+}
+
+impl Word for u8 {
+    #[inline(always)]
+    fn of(tally: u16) -> Self {
+        tally as Self
+    }
+}
+
+impl Word for u16 {
+    #[inline(always)]
+    fn of(tally: u16) -> Self {
+        tally
+    }
+}
 
 /// How a cell keeps count of its hits' weight.
 trait Tally: Copy {
@@ -45,7 +67,10 @@ impl Tally for Sum {
 }
 
 /// Where there are few pieces, each unit of each one's weight has a bit, and so counts once.
-pub(super) struct Bits([u16; PIECE_TAGS]);
+pub(super) struct Bits {
+    marks: [u16; PIECE_TAGS],
+    fit_a_byte: bool,
+}
 
 impl Bits {
     /// From the greatest weight of each piece.
@@ -53,10 +78,11 @@ impl Bits {
         if weights.len() > u16::BITS as usize || weights.iter().sum::<u32>() > u16::BITS {
             return None;
         }
-        let (mut bits, mut used) = (Box::new(Self([0; PIECE_TAGS])), 0);
+        let fit_a_byte = weights.iter().sum::<u32>() <= u8::BITS;
+        let (mut bits, mut used) = (Box::new(Self { marks: [0; PIECE_TAGS], fit_a_byte }), 0);
         for (piece, &greatest) in (0..).zip(weights) {
             for weight in 1..=greatest {
-                bits.0[Hit::new(0, piece, weight).0 as usize] = (((1_u32 << weight) - 1) << used) as u16;
+                bits.marks[Hit::new(0, piece, weight).0 as usize] = (((1_u32 << weight) - 1) << used) as u16;
             }
             used += greatest;
         }
@@ -67,7 +93,7 @@ impl Bits {
 impl Tally for &Bits {
     #[inline(always)]
     fn mark(self, hit: Hit) -> u16 {
-        self.0[hit.0 as usize % PIECE_TAGS]
+        self.marks[hit.0 as usize % PIECE_TAGS]
     }
 
     #[inline(always)]
@@ -107,12 +133,14 @@ fn thin_once(
     if before < FEW || rule.threshold == 1 {
         return false;
     }
+    let width = if bits.is_some_and(|bits| bits.fit_a_byte) { 1 } else { 2 };
     tallies.clear();
-    tallies.resize((before * tallies_a_hit).next_power_of_two().min(MOST_TALLIES), 0);
+    tallies.resize((before * tallies_a_hit * width).next_power_of_two().min(MOST_TALLY_BYTES) / 2, 0);
     let cell_bits = (rule.band * bands_a_cell).next_power_of_two().ilog2();
     let kept = accelerated(
         #[inline(always)]
         || match bits {
+            Some(bits) if width == 1 => pass(hits, rule, bits, tallies.as_mut_bytes(), cell_bits, hash),
             Some(bits) => pass(hits, rule, bits, tallies, cell_bits, hash),
             None => pass(hits, rule, Sum, tallies, cell_bits, hash),
         },
@@ -123,11 +151,11 @@ fn thin_once(
 
 /// Moves the hits that are kept to the front, and returns how many they are.
 #[inline(always)]
-fn pass(
+fn pass<W: Word>(
     hits: &mut [u64],
     rule: &JoinRule,
     tally: impl Tally,
-    tallies: &mut [u16],
+    tallies: &mut [W],
     cell_bits: u32,
     hash: impl Fn(u64, u32) -> u64,
 ) -> usize {
@@ -140,9 +168,12 @@ fn pass(
     for (block, first) in hits.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
         prefetch_after(hits, first);
         places.iter_mut().zip(block).for_each(|(own, &hit)| *own = place(Hit(hit).diagonal()) as u32);
-        places[..block.len()].iter().for_each(|&place| prefetch(&tallies[place as usize & mask]));
+        if size_of_val(tallies) > NEAR_BYTES {
+            places[..block.len()].iter().for_each(|&place| prefetch(&tallies[place as usize & mask]));
+        }
         for (&place, &hit) in places.iter().zip(block) {
-            tallies[place as usize & mask] = tally.add(tallies[place as usize & mask], tally.mark(Hit(hit)));
+            let own = &mut tallies[place as usize & mask];
+            *own = W::of(tally.add((*own).into(), tally.mark(Hit(hit))));
         }
     }
     let (mut kept, mut later) = (0, [0_u32; BLOCK]);
@@ -154,13 +185,14 @@ fn pass(
         {
             (*before, *after) = (place(diagonal.saturating_sub(band)) as u32, place(diagonal + band) as u32);
         }
-        let mut found = [[0; BLOCK]; 2];
+        let mut found = [[W::of(0); BLOCK]; 2];
         for at in 0..block.len() {
             (found[0][at], found[1][at]) = (tallies[places[at] as usize & mask], tallies[later[at] as usize & mask]);
         }
         let mut passes = [0_u8; BLOCK];
         for at in 0..BLOCK {
-            passes[at] = u8::from(tally.weight([found[0][at], found[1][at]], places[at] == later[at]) >= needed);
+            passes[at] =
+                u8::from(tally.weight([found[0][at].into(), found[1][at].into()], places[at] == later[at]) >= needed);
         }
         let gather = |bits: u64, eight: &[u8; 8]| {
             bits << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
