@@ -171,6 +171,8 @@ fn a_table_finds_floors_like_a_binary_search_and_reads_a_page_a_level() {
         values.sort();
         let want: Vec<_> = values.iter().map(|&value| plain(value)).collect();
         assert_eq!(table.floors(&mut reader, By::Column(0), &values).unwrap(), want);
+        let in_turn = values.iter().map(|&value| cursor.floor(&mut reader, By::Column(0), value).unwrap());
+        assert_eq!(in_turn.collect::<Vec<_>>(), want);
     }
 }
 

@@ -3,8 +3,6 @@
 //! It follows diagonals (Ukkonen, 1985): for each number of edits, how far down each diagonal they reach. That takes
 //! about cost squared plus length steps, where a full matrix takes length squared.
 
-use std::fmt::Write;
-
 use crate::alphabet::Pattern;
 
 /// Only each so-manieth level is kept, and those between are computed again, so that a huge cost needs little memory.
@@ -38,7 +36,7 @@ impl Aligner {
     pub fn align(&mut self, pattern: &Pattern, text: &[u16], cost: u32, at_end: bool) -> Option<Alignment> {
         let (ids, m, n) = (&pattern.ids[..], pattern.len(), text.len());
         if cost == 0 {
-            return (m <= n).then(|| Alignment { symbols: m, cigar: format!("{m}=") });
+            return (m <= n).then(|| Alignment { symbols: m, cigar: [itoa::Buffer::new().format(m), "="].concat() });
         }
         let (rows, columns) = (m as i32, n as i32);
         let symbols = if at_end {
@@ -126,8 +124,9 @@ pub(crate) fn hamming_alignment(pattern: &Pattern, text: &[u16]) -> Option<Align
 }
 
 fn cigar(operations: &[u8]) -> String {
-    operations.chunk_by(|a, b| a == b).fold(String::new(), |mut cigar, run| {
-        let _ = write!(cigar, "{}{}", run.len(), char::from(run[0]));
+    operations.chunk_by(|a, b| a == b).fold(String::with_capacity(24), |mut cigar, run| {
+        cigar.push_str(itoa::Buffer::new().format(run.len()));
+        cigar.push(char::from(run[0]));
         cigar
     })
 }

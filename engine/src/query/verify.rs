@@ -16,6 +16,8 @@ use crate::segment::{Catalog, Live, Span};
 pub(super) const MARGIN: u64 = 8;
 /// More anchors than this are sieved first.
 const SIEVED: u64 = 1024;
+/// Where matches are this close, most of what the sieve passes is one too.
+const NEAR: u64 = 1024;
 
 /// Some of a segment's text.
 #[derive(Clone, Copy)]
@@ -145,8 +147,10 @@ impl Verifier {
             passed.push(anchor(ends.start as u64)..anchor(ends.end as u64 + 2 * band));
         });
         for anchors in passed.into_iter().filter(|anchors| !anchors.is_empty()) {
-            let is_look_up_free = !Self::is_short(&anchors) || records.known(anchors.start).is_some();
-            if is_look_up_free || self.may_match(pattern, text, &anchors) {
+            let is_near_a_match = anchors.start.abs_diff(self.run.0) < NEAR;
+            let is_look_up_cheap =
+                !Self::is_short(&anchors) || is_near_a_match || records.known(anchors.start).is_some();
+            if is_look_up_cheap || self.may_match(pattern, text, &anchors) {
                 self.verify_range(pattern, text, anchors, records, reader, visit)?;
             }
         }

@@ -1,6 +1,5 @@
 //! Looking records up by place or number.
 
-use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -161,15 +160,13 @@ impl Catalog {
         let (source, naming) = (group.source.clone(), group.naming_of(span.ordinal));
         let stored = reader.read(&self.segment.names, span.name.clone())?;
         let mut rest = &stored[..];
-        let mut name = match naming {
-            Naming::Given => varint::take_bytes(&mut rest),
-            _ => Some(source.path()),
-        }
-        .ok_or_else(|| self.segment.names.damaged(span.name.start, "a name is garbled"))?
-        .to_vec();
-        if let Naming::Line(line) = naming {
-            let _ = write!(name, ":{line}");
-        }
+        let name = match naming {
+            Naming::Given => varint::take_bytes(&mut rest)
+                .ok_or_else(|| self.segment.names.damaged(span.name.start, "a name is garbled"))?
+                .to_vec(),
+            Naming::Path => source.path().to_vec(),
+            Naming::Line(line) => [source.path(), b":", itoa::Buffer::new().format(line).as_bytes()].concat(),
+        };
         let (segment, text, description) = (self.segment.clone(), span.text.clone(), rest.to_vec());
         Ok(Record(Arc::new(Details { segment, ordinal: span.ordinal, text, source, naming, name, description })))
     }

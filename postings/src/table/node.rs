@@ -9,6 +9,7 @@ pub(super) const MAX_COLUMNS: usize = 6;
 /// Reading a value loads eight bytes, so the last few of a page stay free.
 const ROOM: usize = PAYLOAD - 8;
 const MAX_ROWS: usize = 2048;
+const NEAR_ROWS: usize = 16;
 
 pub(super) type Row = [u64; MAX_COLUMNS];
 
@@ -149,6 +150,17 @@ impl Node {
     #[inline]
     pub fn floor(&self, column: usize, value: u64) -> usize {
         let mut search = Search::new(self, column, value);
+        while search.step() {}
+        search.low
+    }
+
+    /// As [`Node::floor`], and quicker if that is `row` or one soon after it.
+    #[inline]
+    pub fn floor_from(&self, column: usize, value: u64, row: usize) -> usize {
+        let mut search = Search::new(self, column, value);
+        if row + NEAR_ROWS < self.rows && (search.view.get(row)..search.view.get(row + NEAR_ROWS)).contains(&value) {
+            (search.low, search.size) = (row, NEAR_ROWS);
+        }
         while search.step() {}
         search.low
     }

@@ -56,7 +56,7 @@ impl<const N: usize> Table<N> {
 
     /// A cursor, which makes look-ups near each other cheap.
     pub fn cursor(&self) -> Cursor<N> {
-        Cursor { table: self.clone(), path: Vec::new() }
+        Cursor { table: self.clone(), path: Vec::new(), last_row: 0 }
     }
 
     fn root(&self, reader: &mut Reader) -> Result<Node> {
@@ -167,6 +167,7 @@ fn floors_in<const N: usize>(leaves: &[(Node, &[u64])], by: By, out: &mut Vec<Fl
 pub struct Cursor<const N: usize> {
     table: Table<N>,
     path: Vec<Node>,
+    last_row: usize,
 }
 
 impl<const N: usize> Cursor<N> {
@@ -180,7 +181,13 @@ impl<const N: usize> Cursor<N> {
         loop {
             let child = match self.path.last() {
                 None => self.table.root(reader)?,
-                Some(leaf) if leaf.level == 0 => return Ok(floor_at(leaf, search::<N>(leaf, by, value))),
+                Some(leaf) if leaf.level == 0 => {
+                    self.last_row = match by {
+                        By::Column(column) => leaf.floor_from(column, value, self.last_row),
+                        By::Ordinal => search::<N>(leaf, by, value),
+                    };
+                    return Ok(floor_at(leaf, self.last_row));
+                }
                 Some(node) => {
                     let row = search::<N>(node, by, value);
                     let index = node.get(N + 1, row);
