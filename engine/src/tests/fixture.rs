@@ -79,6 +79,16 @@ fn the_protein_and_byte_stores() {
     with_fixture("bytes", 1, |snapshot| assert_eq!(found(snapshot, Query::new([253, 254, 255])), ["all 253-256 + 0"]));
 }
 
+#[test]
+fn the_store_that_is_large_enough_for_a_sketch() {
+    with_fixture("sketched", 1, |snapshot| {
+        for method in [Method::Auto, Method::Join, Method::Partition] {
+            let found = rows(snapshot, &Query::new("a lanturn on the quay").edits(2).method(method)).unwrap();
+            assert_eq!(found, ["tide 270000-270021 + 1"], "{method}");
+        }
+    });
+}
+
 fn log() -> Source {
     Source::new("log.txt").with_kind(SourceKind::Lines).with_stamp(1 << 40)
 }
@@ -133,4 +143,7 @@ fn regenerate_fixtures() {
     for alphabet in [Alphabet::Protein, Alphabet::Bytes] {
         write(alphabet.name(), Config::new(alphabet), |writer| writer.add("all", Vec::from_iter(0..=255)));
     }
+    write("sketched", Config::default(), |writer| {
+        writer.add("tide", "ebb, flow ".repeat(27_000) + "a lantern on the quay")
+    });
 }
