@@ -41,6 +41,10 @@ pub struct InputArgs {
 }
 
 impl InputArgs {
+    pub fn has_globs(&self) -> bool {
+        !self.glob.is_empty()
+    }
+
     /// `None` if no flag says anything about the input.
     pub fn options(&self) -> Result<Option<InputOptions>> {
         if *self == (Self { list_skipped: self.list_skipped, ..Self::default() }) {

@@ -3,13 +3,17 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use gramstore::Store;
+use gramstore::{Snapshot, Store};
 use gramstore_input::{Error, Summary, sources_under};
 
 use super::build;
 use super::status::Status;
 use crate::args::{InputArgs, ShapeArgs, WriteArgs};
+use crate::interrupt::die_if_interrupted;
 use crate::report::{counted, file_name, grouped, note};
+
+/// How long `search --sync` waits for another writer, which is often another search.
+const SEARCH_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Bring a store up to date with files, reading only those that are new or changed
 #[derive(clap::Args)]
@@ -26,45 +30,93 @@ pub struct Args {
     /// Files and directories
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
+    /// Compare every file's content, whatever its size and times say
+    #[arg(long)]
+    checksum: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     shape: ShapeArgs,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    report(&args.store, &update(&args.store, &args.paths, &args.input, &args.shape, &args.means, Duration::ZERO)?);
+    let request = Request {
+        store: &args.store,
+        paths: &args.paths,
+        input: &args.input,
+        shape: &args.shape,
+        resources: &args.resources,
+        checksum: args.checksum,
+    };
+    report(&args.store, &request.run(Duration::ZERO)?);
     Ok(Status::Done)
 }
 
-pub(super) fn update(
-    store: &Path,
-    paths: &[PathBuf],
-    input: &InputArgs,
-    shape: &ShapeArgs,
-    means: &WriteArgs,
-    patience: Duration,
-) -> Result<Summary> {
-    let snapshot = || Store::open(store).and_then(|store| store.snapshot()).ok();
-    let is_held = |path| snapshot().is_some_and(|held| sources_under(&held, path).is_ok_and(|found| !found.is_empty()));
-    means.load(input, |loader| {
-        let loader = match snapshot() {
-            Some(snapshot) => shape.check_against(snapshot.config()).map(|()| loader)?,
-            None => shape.apply(loader)?,
-        };
-        match loader.patience(patience).sync(store, paths) {
-            // A wrong directory or a missing mount must not empty the store.
-            Err(Error::Io { path, cause }) if cause.kind() == ErrorKind::NotFound && is_held(path.clone()) => {
-                bail!("cannot read {}: {cause}; if it is gone for good, use remove --source", file_name(&path))
-            }
-            summary => Ok(summary?),
-        }
-    })
+/// A sync, as `sync` or `search --sync` asks for it.
+pub(super) struct Request<'a> {
+    pub store: &'a Path,
+    pub paths: &'a [PathBuf],
+    pub input: &'a InputArgs,
+    pub shape: &'a ShapeArgs,
+    pub resources: &'a WriteArgs,
+    pub checksum: bool,
 }
 
-pub(super) fn report(store: &Path, summary: &Summary) {
+impl Request<'_> {
+    /// Waits for another writer, and gives a summary only if something changed.
+    pub fn run_before_search(&self, quiet: bool) -> Result<()> {
+        let summary = self.run(SEARCH_LOCK_TIMEOUT)?;
+        die_if_interrupted();
+        if !quiet && summary.files + summary.gone_files > 0 {
+            report(self.store, &summary);
+        }
+        Ok(())
+    }
+
+    fn run(&self, lock_timeout: Duration) -> Result<Summary> {
+        self.resources.load(self.input, |loader| {
+            let loader = match self.snapshot() {
+                Some(snapshot) => self.shape.check_against(snapshot.config()).map(|()| loader)?,
+                None => self.shape.apply(loader)?,
+            };
+            match loader.patience(lock_timeout).checksum(self.checksum).sync(self.store, self.paths) {
+                // A wrong directory or a missing mount must not empty the store.
+                Err(Error::Io { path, cause }) if cause.kind() == ErrorKind::NotFound && self.has_source(&path) => {
+                    bail!("cannot read {}: {cause}; if it is gone for good, use remove --source", file_name(&path))
+                }
+                summary => Ok(summary?),
+            }
+        })
+    }
+
+    fn snapshot(&self) -> Option<Snapshot> {
+        Store::open(self.store).and_then(|store| store.snapshot()).ok()
+    }
+
+    fn has_source(&self, path: &Path) -> bool {
+        self.snapshot().is_some_and(|snapshot| sources_under(&snapshot, path).is_ok_and(|found| !found.is_empty()))
+    }
+}
+
+/// Refuses the flags that a search without `--sync` would ignore.
+pub(super) fn refuse_flags_without_sync(input: &InputArgs, shape: &ShapeArgs) -> Result<()> {
+    if input.has_globs() {
+        bail!(
+            "--glob chooses the files that a store holds, and does not narrow a search; filter the rows by name, or \
+             build a second store with this --glob"
+        );
+    }
+    if *input != InputArgs::default() || *shape != ShapeArgs::default() {
+        bail!(
+            "the flags for input and for a new store do not narrow a search; they tell build and --sync what to store"
+        );
+    }
+    Ok(())
+}
+
+fn report(store: &Path, summary: &Summary) {
     if summary.created {
         return note(build::describe(store, summary));
     }

@@ -43,6 +43,7 @@ pub struct Loader {
     pub(super) indexes: Vec<Index>,
     pub(super) nfc: Option<bool>,
     pub(super) has_ledger: bool,
+    pub(super) always_checksums: bool,
     pub(super) observer: Observer,
     memory: usize,
     threads: Option<usize>,
@@ -57,6 +58,7 @@ impl Default for Loader {
             indexes: Config::default().indexes().to_vec(),
             nfc: None,
             has_ledger: true,
+            always_checksums: false,
             observer: Observer(Arc::new(|_| true)),
             memory: 1 << 30,
             threads: None,
@@ -106,6 +108,12 @@ impl Loader {
     /// the process for good.
     pub fn ledger(self, has_ledger: bool) -> Self {
         Self { has_ledger, ..self }
+    }
+
+    /// Whether a sync compares every file's content, whatever its size and times say. That finds a change which was
+    /// written through a memory mapping, and left the times as they were.
+    pub fn checksum(self, always_checksums: bool) -> Self {
+        Self { always_checksums, ..self }
     }
 
     /// How long to wait for another writer to finish. The default is not at all.

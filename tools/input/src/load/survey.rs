@@ -35,6 +35,7 @@ pub(super) struct Survey<'a> {
     round: Round,
     places: Places,
     may_overlap: bool,
+    pub always_checksums: bool,
     /// These two lose each file as it is found.
     held: HashMap<Place, Held>,
     /// The ledger's names for the files of which the store has no records.
@@ -62,7 +63,16 @@ impl<'a> Survey<'a> {
                 None => true,
             }
         });
-        Self { meter, round, places, may_overlap, held, bare, work: Work { entries, ..Work::default() } }
+        Self {
+            meter,
+            round,
+            places,
+            may_overlap,
+            always_checksums: false,
+            held,
+            bare,
+            work: Work { entries, ..Work::default() },
+        }
     }
 
     pub fn compare(mut self, listing: Listing) -> Result<Work> {
@@ -132,7 +142,7 @@ impl<'a> Survey<'a> {
         let is_same = match entry.checksum {
             // A binary file that is named is an error, which reading it will give.
             None if file.is_explicit() => false,
-            _ if stat == entry.stat && !entry.is_racy => true,
+            _ if stat == entry.stat && !entry.is_racy && !self.always_checksums => true,
             Some(checksum) if stat.size == entry.stat.size => {
                 let read = self.meter.open(file).ok().and_then(|mut bytes| io::copy(&mut bytes, &mut io::sink()).ok());
                 self.meter.report()?;

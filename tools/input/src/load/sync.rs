@@ -41,7 +41,8 @@ impl Loader {
         let store = self.store_options(listing.files(), 2).open(path)?;
         let mut writer = store.writer()?;
         let (mut ledger, checker) = (Ledger::of(path, self.has_ledger), &Meter::new(&self.observer, []));
-        let survey = Survey::new(paths, store.snapshot()?.sources()?, ledger.read(), round, checker);
+        let mut survey = Survey::new(paths, store.snapshot()?.sources()?, ledger.read(), round, checker);
+        survey.always_checksums = self.always_checksums;
         let Work { stale, fresh, entries, mut summary } = survey.compare(listing)?;
         // Deleting what is in the open segment would close it, so all deletions come first.
         for source in stale {

@@ -93,6 +93,9 @@ pub struct Args {
     /// First build the store from this path, or bring it up to date; repeatable
     #[arg(long, value_name = "PATH", help_heading = "Input")]
     pub sync: Vec<PathBuf>,
+    /// Have --sync compare every file's content, whatever its size and times say
+    #[arg(long, requires = "sync", help_heading = "Input")]
+    pub checksum: bool,
     #[command(flatten)]
     pub input: InputArgs,
     #[command(flatten)]

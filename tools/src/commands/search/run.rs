@@ -3,23 +3,20 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 use gramstore::{Alphabet, Matches, Stats};
 
 use super::args::{Args, Format};
 use super::printer::Printer;
-use crate::args::{InputArgs, Pattern, ShapeArgs, WriteArgs};
+use crate::args::{Pattern, WriteArgs};
 use crate::commands::batch::{Output, Rows, for_each_in_groups};
 use crate::commands::status::Status;
 use crate::commands::sync;
-use crate::interrupt::die_if_interrupted;
 use crate::output::{Stdout, shown};
 use crate::report::{counted, note, warn};
 
-/// How long `--sync` waits for another writer, which is often another search.
-const PATIENCE: Duration = Duration::from_secs(10);
 /// So many patterns that must scan can share one reading of the text.
 const SHARED_SCANS: usize = 32;
 /// `-l` remembers this many names, so as to give each once.
@@ -92,21 +89,20 @@ fn prepare(args: &mut Args) -> Result<()> {
         bail!("--show-alignment is for --format text; the tables have the alignment in their cigar column");
     }
     if !args.sync.is_empty() {
-        let means = WriteArgs { memory: args.memory, threads: args.open.threads };
-        let summary = sync::update(&args.store, &args.sync, &args.input, &args.shape, &means, PATIENCE)?;
-        die_if_interrupted();
-        if !args.quiet && summary.files + summary.gone_files > 0 {
-            sync::report(&args.store, &summary);
-        }
-        return Ok(());
+        let request = sync::Request {
+            store: &args.store,
+            paths: &args.sync,
+            input: &args.input,
+            shape: &args.shape,
+            resources: &WriteArgs { memory: args.memory, threads: args.open.threads },
+            checksum: args.checksum,
+        };
+        return request.run_before_search(args.quiet);
     }
     if args.patterns.has_file() && args.patterns.pattern_encoding.is_none() {
         args.patterns.pattern_encoding = args.input.encoding.take();
     }
-    if args.input != InputArgs::default() || args.shape != ShapeArgs::default() {
-        bail!("the flags for input and for a new store go with --sync; give them to build, or add --sync PATH");
-    }
-    Ok(())
+    sync::refuse_flags_without_sync(&args.input, &args.shape)
 }
 
 fn answer(args: &Args, printer: &Printer, pattern: &Pattern, matches: &mut Matches, rows: &mut Rows) -> Result<()> {
