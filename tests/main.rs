@@ -9,9 +9,9 @@ mod inputs;
 mod manual;
 mod matching;
 mod options;
+mod passages;
 #[cfg(unix)]
 mod processes;
-mod search_moves;
 mod similar;
 mod support;
 mod syncing;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// One that has not been set off.
+    /// One that has not been triggered.
     pub fn new() -> Self {
         Self::default()
     }
@@ -21,12 +21,13 @@ impl Cancel {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    /// Whether it has been set off.
+    /// Whether it has been triggered.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }
 
+/// What may stop a search. It lies below `search/` because the indexes' long loops check it too.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Control {
     pub cancel: Option<Cancel>,

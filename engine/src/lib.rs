@@ -22,6 +22,23 @@
 //! # Ok::<(), gramstore::Error>(())
 //! ```
 //!
+//! # The three searches
+//!
+//! | To find | Call | Index |
+//! |---|---|---|
+//! | substrings within k edits of a pattern | [`Snapshot::search`] | the default |
+//! | whole records that are near a string | [`Snapshot::similar`] | [`IndexKind::TwoTier`] |
+//! | passages that hold a long pattern's blocks in any order | [`Snapshot::passages`] | [`IndexKind::Esp`] |
+//!
+//! Each scans the text where its index is missing, and gives the same rows. Rows are found as they are taken, so each is
+//! a [`Result`]. Count them with [`Matches::count_rows`]: [`Iterator::count`] would count an error as a row.
+//!
+//! # Loading files
+//!
+//! This crate takes records as bytes, and reads no input file. To build or update a store from files and directories
+//! (text, FASTA, FASTQ, CSV or JSON, compressed or not), use `gramstore_input::Loader` from the `gramstore-input`
+//! crate, as the `gramstore` command does.
+//!
 //! # Changing a store that is being searched
 //!
 //! There is one writer at a time, and any number of readers, in any processes. A commit is atomic and durable, and
@@ -52,28 +69,42 @@
 
 mod alphabet;
 mod control;
+mod cost_constants;
+mod cpu;
 mod distance;
 mod error;
 mod index;
 pub mod limits;
 mod named;
 mod parallel;
-mod passages;
-mod query;
+mod search;
 mod segment;
-mod similar;
 mod store;
 
 pub use alphabet::Alphabet;
 pub use control::Cancel;
+#[doc(hidden)]
+pub use cost_constants::{COST_CONSTANTS, CostConstant};
 pub use error::{Error, Result};
-pub use index::{Index, IndexKind, Method, Parameter};
+pub use index::{Index, IndexKind, Method, Parameter, TrieForm};
+#[doc(hidden)]
 pub use parallel::for_each_in_order;
-pub use passages::{MovesQuery, MovesStats, Passage, Passages};
-pub use query::{Match, Matches, Query, Report, Searches, Stats, Strand};
+pub use search::Stats;
+pub use search::passages::{Passage, PassageQuery, PassageStats, Passages};
+#[doc(hidden)]
+pub use search::similar::SimilarFilters;
+pub use search::similar::{Operation, Similar, SimilarQuery, SimilarRecords};
+pub use search::substring::{Match, Matches, Query, Report, Searches, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
-pub use similar::{Operation, Similar, SimilarQuery, SimilarRecords};
 pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
+
+/// The earlier name of [`PassageQuery`].
+#[deprecated(note = "renamed to `PassageQuery`")]
+pub type MovesQuery = PassageQuery;
+
+/// The earlier name of [`PassageStats`].
+#[deprecated(note = "renamed to `PassageStats`")]
+pub type MovesStats = PassageStats;
 
 #[cfg(test)]
 mod testing;

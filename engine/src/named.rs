@@ -10,6 +10,7 @@ macro_rules! named_enum {
             $($(#[$doc])* $variant,)+
         }
 
+        #[allow(deprecated)]
         impl $enum {
             /// Every choice.
             pub const ALL: &[Self] = &[$(Self::$variant),+];

@@ -5,12 +5,14 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-/// Outputs travel in parcels of this many, and two parcels a job may wait.
-const PARCEL: usize = 128;
+/// Outputs travel in batches of this many, and two batches a job may wait.
+const BATCH_OUTPUTS: usize = 128;
 /// A job takes as many items as should fill this time, so that handing jobs out costs little.
 const JOB_TIME: Duration = Duration::from_millis(4);
 const MAX_JOB_ITEMS: usize = 64;
 
+/// For the command and the Python package, and no part of the stable interface.
+///
 /// Runs `work` on each item, on `threads` threads, and hands what it emits to `take`, on the caller's thread and in
 /// the items' order.
 ///
@@ -26,6 +28,7 @@ const MAX_JOB_ITEMS: usize = 64;
 /// .unwrap();
 /// assert_eq!(lengths, [1, 3]);
 /// ```
+#[doc(hidden)]
 pub fn for_each_in_order<I: IntoIterator<IntoIter: Send>, T: Send, E>(
     items: I,
     threads: usize,
@@ -36,7 +39,9 @@ pub fn for_each_in_order<I: IntoIterator<IntoIter: Send>, T: Send, E>(
     let in_parallel = std::thread::scope(|scope| {
         let (jobs, queue) = sync_channel(4 * threads);
         let spawn = |_| {
-            let (jobs, items, work) = (jobs.clone(), &items, &work);
+            let jobs = jobs.clone();
+            let items = &items;
+            let work = &work;
             std::thread::Builder::new().spawn_scoped(scope, move || serve(items, &jobs, work)).ok()
         };
         let started = (0..threads).filter(|_| threads > 1).filter_map(spawn).count();
@@ -62,26 +67,29 @@ fn serve<I: Iterator, T>(
     jobs: &SyncSender<Receiver<Vec<T>>>,
     work: &impl Fn(I::Item, &mut dyn FnMut(T) -> bool),
 ) {
-    let (mut size, mut is_wanted) = (1, true);
+    let mut size = 1;
+    let mut is_wanted = true;
     while is_wanted {
-        let ((parcels, receiver), mut source) = (sync_channel(2), items.lock());
+        let (batches, receiver) = sync_channel(2);
+        let mut source = items.lock();
         let job: Vec<I::Item> = source.by_ref().take(size).collect();
         // Queueing under the lock keeps the jobs in the items' order.
         if job.is_empty() || jobs.send(receiver).is_err() {
             return;
         }
         drop(source);
-        let (started, mut parcel) = (Instant::now(), Vec::new());
+        let started = Instant::now();
+        let mut batch = Vec::new();
         for item in job {
             if is_wanted {
                 work(item, &mut |output| {
-                    parcel.push(output);
-                    is_wanted &= parcel.len() < PARCEL || parcels.send(std::mem::take(&mut parcel)).is_ok();
+                    batch.push(output);
+                    is_wanted &= batch.len() < BATCH_OUTPUTS || batches.send(std::mem::take(&mut batch)).is_ok();
                     is_wanted
                 });
             }
         }
-        is_wanted &= parcels.send(parcel).is_ok();
+        is_wanted &= batches.send(batch).is_ok();
         size = if started.elapsed() < JOB_TIME { (2 * size).min(MAX_JOB_ITEMS) } else { size.div_ceil(2) };
     }
 }

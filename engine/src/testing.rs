@@ -58,3 +58,17 @@ pub fn store_of(options: &Options, config: &Config, records: &[impl AsRef<[u8]>]
     writer.commit().unwrap();
     options.open_on(disk).unwrap()
 }
+
+/// Runs `check` with `GRAMSTORE_PORTABLE` set, by running the calling test again in a process of its own.
+#[cfg(target_arch = "x86_64")]
+pub fn when_portable(check: impl FnOnce()) {
+    if std::env::var_os("GRAMSTORE_PORTABLE").is_some() {
+        return check();
+    }
+    // The test harness names each thread after its test.
+    let test = std::thread::current().name().unwrap().to_owned();
+    let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = again.args(["--exact", &test]).env("GRAMSTORE_PORTABLE", "1").output().unwrap();
+    let said = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && said.contains("1 passed"), "{said}");
+}

@@ -23,9 +23,10 @@ Exit status: 0 if rows were found or the command is done, 1 if none were found, 
 #[command(defer = true)]
 pub enum Cli {
     Build(build::Args),
-    Search(search::Args),
-    Similar(similar::Args),
-    SearchMoves(search_moves::Args),
+    Search(search::substring::Args),
+    Similar(search::similar::Args),
+    #[command(alias = "search-moves")]
+    Passages(search::passages::Args),
     Add(add::Args),
     Remove(remove::Args),
     Sync(sync::Args),
@@ -53,9 +54,9 @@ impl Cli {
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Build(args) => build::run(args),
-            Self::Search(args) => search::run(args),
-            Self::Similar(args) => similar::run(args),
-            Self::SearchMoves(args) => search_moves::run(args),
+            Self::Search(args) => search::substring::run(args),
+            Self::Similar(args) => search::similar::run(args),
+            Self::Passages(args) => search::passages::run(args),
             Self::Add(args) => add::run(args),
             Self::Remove(args) => remove::run(args),
             Self::Sync(args) => sync::run(args),

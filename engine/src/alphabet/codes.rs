@@ -37,7 +37,8 @@ const fn narrow_code(alphabet: Alphabet, byte: u8) -> u8 {
 }
 
 const fn table(alphabet: Alphabet) -> [u8; 256] {
-    let (mut table, mut index) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut index = 0;
     while index < 256 {
         table[index] = narrow_code(alphabet, index as u8);
         index += 1;
@@ -64,8 +65,10 @@ impl Coding {
     /// A symbol is a byte, except in `text`.
     #[inline]
     pub fn code(&self, symbol: u32) -> u8 {
-        match if self.alphabet == Alphabet::Text && symbol >= 0x80 { unicode::fold(symbol) } else { symbol } {
-            wide @ 0x80.. if self.alphabet == Alphabet::Text => 0x80 + (wide % 127) as u8,
+        let is_text = self.alphabet == Alphabet::Text;
+        let folded = if is_text && symbol >= 0x80 { unicode::fold(symbol) } else { symbol };
+        match folded {
+            wide @ 0x80.. if is_text => 0x80 + (wide % 127) as u8,
             byte => self.table[byte as usize & 0xff],
         }
     }
@@ -105,34 +108,42 @@ impl Coding {
                 let (symbol, width) = unicode::first_symbol(&bytes[at..]);
                 out.codes.push(self.code(symbol));
                 at += width;
-                out.widenings.push((out.codes.len() as u32, (at - out.codes.len()) as u32));
+                let index = out.codes.len();
+                out.widenings.push(Widening { index: index as u32, extra_bytes: (at - index) as u32 });
             }
         }
     }
 }
 
-/// A stretch of text, one code a symbol.
+/// Some text, one code a symbol.
 #[derive(Default)]
 pub(crate) struct Coded {
     pub codes: Vec<u8>,
-    /// From each of these symbols on, offsets are this much greater than indexes.
-    widenings: Vec<(u32, u32)>,
+    widenings: Vec<Widening>,
+}
+
+/// From the symbol at `index` on, byte offsets are `extra_bytes` greater than indexes.
+#[derive(Clone, Copy)]
+struct Widening {
+    index: u32,
+    extra_bytes: u32,
 }
 
 impl Coded {
     /// The byte offset of the symbol with this index.
     pub fn offset(&self, index: usize) -> usize {
-        let passed = self.widenings.partition_point(|widening| widening.0 as usize <= index);
-        index + passed.checked_sub(1).map_or(0, |last| self.widenings[last].1 as usize)
+        let passed = self.widenings.partition_point(|widening| widening.index as usize <= index);
+        index + passed.checked_sub(1).map_or(0, |last| self.widenings[last].extra_bytes as usize)
     }
 
     /// Gives each symbol's byte offset, for a text of less than 64 KiB.
     pub fn offsets(&self, out: &mut Vec<u16>) {
-        let (mut from, mut extra) = (0, 0);
+        let end = Widening { index: self.codes.len() as u32, extra_bytes: 0 };
+        let mut last = Widening { index: 0, extra_bytes: 0 };
         out.clear();
-        for &(to, next) in self.widenings.iter().chain(&[(self.codes.len() as u32, 0)]) {
-            out.extend((from + extra) as u16..(to + extra) as u16);
-            (from, extra) = (to, next);
+        for &next in self.widenings.iter().chain([&end]) {
+            out.extend((last.index + last.extra_bytes) as u16..(next.index + last.extra_bytes) as u16);
+            last = next;
         }
     }
 }

@@ -5,7 +5,8 @@ pub(super) const IUPAC: &[u8; 16] = b"?ACMGRSVTWYHKDBN";
 
 /// The bases that each byte allows, or 0 if it is no code.
 pub(super) const BASES: [u8; 256] = {
-    let (mut table, mut set) = ([0; 256], 1);
+    let mut table = [0; 256];
+    let mut set = 1;
     while set < 16 {
         table[IUPAC[set] as usize] = set as u8;
         table[IUPAC[set].to_ascii_lowercase() as usize] = set as u8;

@@ -1,3 +1,5 @@
+//! The kinds of text that a store can hold.
+
 use crate::named::named_enum;
 
 named_enum! {
@@ -11,5 +13,12 @@ named_enum! {
         Dna = "dna",
         /// Residues, in any case.
         Protein = "protein",
+    }
+}
+
+impl Alphabet {
+    /// Whether the cost model takes its records for natural language, which repeats itself more than sequences do.
+    pub(crate) fn is_prose(self) -> bool {
+        matches!(self, Self::Text | Self::Bytes)
     }
 }

@@ -1,4 +1,7 @@
 //! Symbols: how bytes become them, when two are equal, and the short codes that indexes file them under.
+//!
+//! A symbol has three forms. In the text it is one byte or a UTF-8 character. In an index's keys it is a *code*. Beside
+//! one pattern it is an *id*. Text is *narrow* where each symbol is one byte, and *wide* elsewhere.
 
 mod codes;
 mod dna;
@@ -11,4 +14,4 @@ pub(crate) use codes::{CodeSet, Coded, Coding, SEPARATOR};
 pub(crate) use dna::reverse_complement;
 pub use kind::Alphabet;
 pub(crate) use nfc::{Normalizer, normalized};
-pub(crate) use pattern::{Equality, Pattern, Symbols};
+pub(crate) use pattern::{Equality, Pattern, Symbols, WidthBounds};

@@ -10,6 +10,9 @@ use super::dna::{BASES, IUPAC, reverse_complement};
 use super::kind::Alphabet;
 use super::unicode;
 
+/// In DNA the ids below this are sets of bases, a bit for each.
+const DNA_BASE_SETS: u16 = 16;
+
 /// When two symbols are equal.
 #[derive(Clone)]
 pub(crate) struct Equality {
@@ -23,7 +26,8 @@ impl Equality {
     pub fn new(alphabet: Alphabet, ignore_case: bool, equated: &[Vec<u8>]) -> Self {
         let mut equality = Self { alphabet, fold: ignore_case && alphabet == Alphabet::Text, groups: Vec::new() };
         for group in equated {
-            let mut members: Vec<u32> = equality.split(group).iter().map(|symbol| equality.folded(symbol.1)).collect();
+            let mut members: Vec<u32> =
+                equality.split(group).iter().map(|&(_, symbol)| equality.folded(symbol)).collect();
             let touching: Vec<_> =
                 equality.groups.extract_if(.., |old| old.iter().any(|s| members.contains(s))).collect();
             members.extend(touching.concat());
@@ -39,6 +43,7 @@ impl Equality {
         Self::new(self.alphabet, false, &self.groups.iter().map(complement).collect::<Vec<_>>())
     }
 
+    /// Each symbol, after its offset.
     fn split(&self, bytes: &[u8]) -> Vec<(usize, u32)> {
         match self.alphabet == Alphabet::Text && !bytes.is_ascii() {
             true => unicode::symbols(bytes).collect(),
@@ -69,7 +74,7 @@ impl Equality {
 
 /// What an id in the pattern matches.
 #[derive(Clone, Default)]
-struct Class {
+struct SymbolClass {
     /// The codes of the symbols that it matches.
     codes: CodeSet,
     only_code: Option<u8>,
@@ -77,6 +82,14 @@ struct Class {
     bytes: CodeSet,
     /// By how much their widths can differ.
     spread: usize,
+}
+
+/// By how many bytes a match's length can differ from the pattern's.
+pub(crate) struct WidthBounds {
+    /// The most that one edit can add or remove.
+    pub widest_symbol: u64,
+    /// The most that all matched symbols together can.
+    pub slack: u64,
 }
 
 /// A pattern, ready to be compared.
@@ -88,7 +101,8 @@ pub(crate) struct Pattern {
     pub ids: Vec<u16>,
     /// Where each symbol starts, and then the length.
     offsets: Vec<u32>,
-    classes: Vec<Class>,
+    /// By id.
+    classes: Vec<SymbolClass>,
     narrow_ids: Box<[u16; 256]>,
     wide_ids: BTreeMap<u32, u16>,
 }
@@ -96,46 +110,53 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// The pattern must be within the limit on its length, so that ids fit.
     pub fn new(bytes: &[u8], equality: Equality) -> Self {
-        let (symbols, is_dna) = (equality.split(bytes), equality.alphabet == Alphabet::Dna);
+        let symbols = equality.split(bytes);
+        let is_dna = equality.alphabet == Alphabet::Dna;
         let mut pattern = Self {
             coding: Coding::of(equality.alphabet),
             equality,
             text: bytes.to_vec(),
             ids: Vec::new(),
-            offsets: symbols.iter().map(|symbol| symbol.0 as u32).chain([bytes.len() as u32]).collect(),
-            classes: vec![Class::default(); if is_dna { 16 } else { 1 }],
+            offsets: symbols.iter().map(|&(offset, _)| offset as u32).chain([bytes.len() as u32]).collect(),
+            classes: vec![SymbolClass::default(); if is_dna { DNA_BASE_SETS.into() } else { 1 }],
             narrow_ids: Box::new(if is_dna { BASES.map(u16::from) } else { [0; 256] }),
             wide_ids: BTreeMap::new(),
         };
-        pattern.ids = symbols.iter().map(|symbol| pattern.intern(symbol.1)).collect();
+        pattern.ids = symbols.iter().map(|&(_, symbol)| pattern.intern(symbol)).collect();
         for class in &mut pattern.classes {
             class.only_code = class.codes.iter().next().filter(|_| class.codes.len() == 1);
         }
         pattern
     }
 
+    /// The id of one of the pattern's symbols, whose class is made if it is new.
     fn intern(&mut self, symbol: u32) -> u16 {
         match self.id(symbol) {
             0 => self.new_class(self.equality.folded(symbol)),
-            own @ ..16 if self.coding.alphabet == Alphabet::Dna => {
-                let allowed = self.equality.allowed_bases(own as u8);
-                let class = &mut self.classes[usize::from(allowed)];
-                if class.codes == CodeSet::default() {
-                    for &byte in IUPAC[1..].iter().chain(b"U").filter(|&&byte| BASES[usize::from(byte)] & !allowed == 0)
-                    {
-                        class.codes.insert(self.coding.code(byte.into()));
-                        class.bytes.insert(byte);
-                        class.bytes.insert(byte.to_ascii_lowercase());
-                    }
-                }
-                allowed.into()
-            }
+            bases @ ..DNA_BASE_SETS if self.coding.alphabet == Alphabet::Dna => self.base_set_class(bases as u8),
             id => id,
         }
     }
 
+    /// The id of the bases that an IUPAC code allows.
+    fn base_set_class(&mut self, bases: u8) -> u16 {
+        let allowed = self.equality.allowed_bases(bases);
+        let class = &mut self.classes[usize::from(allowed)];
+        if class.codes == CodeSet::default() {
+            let is_subset = |byte: u8| BASES[usize::from(byte)] & !allowed == 0;
+            for &byte in IUPAC[1..].iter().chain(b"U").filter(|&&byte| is_subset(byte)) {
+                class.codes.insert(self.coding.code(byte.into()));
+                class.bytes.insert(byte);
+                class.bytes.insert(byte.to_ascii_lowercase());
+            }
+        }
+        allowed.into()
+    }
+
     fn new_class(&mut self, folded: u32) -> u16 {
-        let (id, mut class, equality) = (self.classes.len() as u16, Class::default(), &self.equality);
+        let id = self.classes.len() as u16;
+        let mut class = SymbolClass::default();
+        let equality = &self.equality;
         let is_text = equality.alphabet == Alphabet::Text;
         let peers = equality.peers(&folded);
         for &peer in peers {
@@ -197,12 +218,12 @@ impl Pattern {
     /// Whether a pattern's id matches a text's.
     #[inline]
     pub fn accepts(&self, own: u16, text: u16) -> bool {
-        own == text || self.coding.alphabet == Alphabet::Dna && own < 16 && text != 0 && text & !own == 0
+        own == text || self.coding.alphabet == Alphabet::Dna && own < DNA_BASE_SETS && text != 0 && text & !own == 0
     }
 
     /// The text ids that a pattern's id matches.
     pub fn accepted(&self, own: u16) -> impl Iterator<Item = u16> {
-        let is_set = self.coding.alphabet == Alphabet::Dna && own < 16 && !own.is_power_of_two();
+        let is_set = self.coding.alphabet == Alphabet::Dna && own < DNA_BASE_SETS && !own.is_power_of_two();
         (if is_set { 1 } else { own }..=own).filter(move |&text| self.accepts(own, text))
     }
 
@@ -220,8 +241,8 @@ impl Pattern {
 
     /// Some of its symbols, for people to read.
     pub fn shown(&self, symbols: std::ops::Range<usize>) -> String {
-        String::from_utf8_lossy(&self.text[self.offsets[symbols.start] as usize..self.offsets[symbols.end] as usize])
-            .into()
+        let bytes = self.offsets[symbols.start] as usize..self.offsets[symbols.end] as usize;
+        String::from_utf8_lossy(&self.text[bytes]).into()
     }
 
     /// The one-byte symbols that the symbol at `index` matches.
@@ -229,14 +250,15 @@ impl Pattern {
         &self.classes[usize::from(self.ids[index])].bytes
     }
 
-    /// The most bytes that one edit can add or remove, and that all matched symbols together can, in a text whose
-    /// characters are at most `widest` bytes.
-    pub fn width_bounds(&self, widest: u64) -> (u64, u64) {
-        let own = self.offsets.windows(2).map(|pair| u64::from(pair[1] - pair[0])).max().unwrap_or(1);
-        match own.max(widest) {
-            1 => (1, 0),
-            edit => (edit, self.ids.iter().map(|&id| self.classes[usize::from(id)].spread as u64).sum()),
-        }
+    /// For a text whose characters are at most `widest` bytes.
+    pub fn width_bounds(&self, widest: u64) -> WidthBounds {
+        let own_widest = self.offsets.windows(2).map(|pair| u64::from(pair[1] - pair[0])).max().unwrap_or(1);
+        let widest_symbol = own_widest.max(widest);
+        let slack = match widest_symbol {
+            1 => 0,
+            _ => self.ids.iter().map(|&id| self.classes[usize::from(id)].spread as u64).sum(),
+        };
+        WidthBounds { widest_symbol, slack }
     }
 
     /// Translates `bytes`, which start between symbols.

@@ -5,7 +5,7 @@
 
 use crate::alphabet::Pattern;
 
-/// Only each so-manieth level is kept, and those between are computed again, so that a huge cost needs little memory.
+/// Only one level in so many is kept, and those between are computed again, so that a huge cost needs little memory.
 const CHECKPOINT: usize = 128;
 const UNREACHED: i32 = i32::MIN / 2;
 
@@ -34,11 +34,14 @@ struct Matrix<F> {
 impl Aligner {
     /// Aligns the pattern with the end of `text`, or with its start. `cost` is the least that either can have.
     pub fn align(&mut self, pattern: &Pattern, text: &[u16], cost: u32, at_end: bool) -> Option<Alignment> {
-        let (ids, m, n) = (&pattern.ids[..], pattern.len(), text.len());
+        let ids = &pattern.ids[..];
+        let m = pattern.len();
+        let n = text.len();
         if cost == 0 {
             return (m <= n).then(|| Alignment { symbols: m, cigar: [itoa::Buffer::new().format(m), "="].concat() });
         }
-        let (rows, columns) = (m as i32, n as i32);
+        let rows = m as i32;
+        let columns = n as i32;
         let symbols = if at_end {
             let equal = |i: usize, j: usize| pattern.accepts(ids[m - 1 - i], text[n - 1 - j]);
             self.trace(&Matrix { rows, columns, equal }, cost as usize)?
@@ -49,6 +52,7 @@ impl Aligner {
         Some(Alignment { symbols, cigar: cigar(&self.operations) })
     }
 
+    /// The furthest row on a diagonal that `level` edits reach.
     #[inline]
     fn reach(&self, level: usize, diagonal: i32) -> i32 {
         let start = level * level - self.first_level * self.first_level;
@@ -76,10 +80,14 @@ impl Aligner {
     }
 
     /// Leaves the operations from the far edge to the fixed one, and returns the span's length.
-    fn trace(&mut self, matrix: &Matrix<impl Fn(usize, usize) -> bool>, mut cost: usize) -> Option<usize> {
+    fn trace(&mut self, matrix: &Matrix<impl Fn(usize, usize) -> bool>, cost: usize) -> Option<usize> {
+        self.fill_levels(matrix, cost);
+        self.trace_back(matrix, cost)
+    }
+
+    fn fill_levels(&mut self, matrix: &Matrix<impl Fn(usize, usize) -> bool>, cost: usize) {
         self.levels.clear();
         self.checkpoints.clear();
-        self.operations.clear();
         self.first_level = 0;
         for level in 0..=cost {
             self.push_level(matrix, level);
@@ -89,9 +97,15 @@ impl Aligner {
                 self.first_level = level;
             }
         }
+    }
+
+    fn trace_back(&mut self, matrix: &Matrix<impl Fn(usize, usize) -> bool>, mut cost: usize) -> Option<usize> {
+        self.operations.clear();
+        // The greatest diagonal that reaches the last row is the longest span.
         let mut diagonal =
             (-(cost as i32)..=cost as i32).rfind(|&diagonal| self.reach(cost, diagonal) == matrix.rows)?;
-        let (mut row, symbols) = (matrix.rows, (matrix.rows + diagonal) as usize);
+        let mut row = matrix.rows;
+        let symbols = (matrix.rows + diagonal) as usize;
         while row > 0 || diagonal > 0 {
             let inside = row > 0 && row + diagonal > 0;
             if inside && (matrix.equal)(row as usize - 1, (row + diagonal) as usize - 1) {
@@ -101,16 +115,21 @@ impl Aligner {
             }
             cost = cost.checked_sub(1)?;
             if cost < self.first_level {
-                (self.levels, self.first_level) = (self.checkpoints.pop()?, self.first_level - CHECKPOINT);
+                self.levels = self.checkpoints.pop()?;
+                self.first_level = self.first_level - CHECKPOINT;
                 (self.first_level + 1..=cost).for_each(|level| self.push_level(matrix, level));
             }
-            let operation;
-            (operation, row, diagonal) = match () {
-                _ if inside && self.reach(cost, diagonal) >= row - 1 => (b'X', row - 1, diagonal),
-                _ if row > 0 && self.reach(cost, diagonal + 1) >= row - 1 => (b'I', row - 1, diagonal + 1),
-                _ => (b'D', row, diagonal - 1),
-            };
-            self.operations.push(operation);
+            if inside && self.reach(cost, diagonal) >= row - 1 {
+                self.operations.push(b'X');
+                row -= 1;
+            } else if row > 0 && self.reach(cost, diagonal + 1) >= row - 1 {
+                self.operations.push(b'I');
+                row -= 1;
+                diagonal += 1;
+            } else {
+                self.operations.push(b'D');
+                diagonal -= 1;
+            }
         }
         Some(symbols)
     }

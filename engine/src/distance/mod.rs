@@ -1,14 +1,14 @@
-//! Edit distance: sieving text quickly, verifying it exactly, and saying how a match aligns.
+//! Edit distance: prefiltering text quickly, verifying it exactly, and saying how a match aligns.
 
 mod align;
 mod myers;
-mod screen;
-mod sieve;
+mod scan_prefilter;
+mod window_prefilter;
 
 pub(crate) use align::{Aligner, Alignment, hamming_alignment};
 pub(crate) use myers::{Block, Myers};
-pub(crate) use screen::Screen;
-pub(crate) use sieve::Sieve;
+pub(crate) use scan_prefilter::ScanPrefilter;
+pub(crate) use window_prefilter::WindowPrefilter;
 
 #[cfg(test)]
 mod tests;

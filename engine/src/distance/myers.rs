@@ -11,6 +11,7 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    /// A block whose rows each cost one more than the row above, up to `score`.
     pub fn rising(score: i32) -> Self {
         Self { plus: u64::MAX, minus: 0, score }
     }
@@ -21,10 +22,13 @@ impl Block {
         let vertical = equal | self.minus;
         let equal = equal | u64::from(above < 0);
         let horizontal = ((equal & self.plus).wrapping_add(self.plus) ^ self.plus) | equal;
-        let (up, down) = (self.minus | !(horizontal | self.plus), self.plus & horizontal);
+        let up = self.minus | !(horizontal | self.plus);
+        let down = self.plus & horizontal;
         let change = (up >> last & 1) as i32 - (down >> last & 1) as i32;
-        let (up, down) = (up << 1 | u64::from(above > 0), down << 1 | u64::from(above < 0));
-        (self.plus, self.minus) = (down | !(vertical | up), up & vertical);
+        let up = up << 1 | u64::from(above > 0);
+        let down = down << 1 | u64::from(above < 0);
+        self.plus = down | !(vertical | up);
+        self.minus = up & vertical;
         self.score += change;
         change
     }
@@ -42,7 +46,8 @@ pub(crate) struct Myers {
 impl Myers {
     /// With `reversed`, it matches the reversed pattern.
     pub fn new(pattern: &Pattern, reversed: bool) -> Self {
-        let (length, words) = (pattern.len(), pattern.len().div_ceil(64));
+        let length = pattern.len();
+        let words = pattern.len().div_ceil(64);
         let mut equal = vec![0; pattern.id_count() * words];
         for (index, &own) in pattern.ids.iter().enumerate() {
             let row = if reversed { length - 1 - index } else { index };
@@ -62,13 +67,16 @@ impl Myers {
         if self.words > 1 {
             return self.scan_blocks(text, k as i32, visit);
         }
-        let (mut block, last) = (Block::rising(self.length as i32), self.length as u32 - 1);
+        let mut block = Block::rising(self.length as i32);
+        let last = self.length as u32 - 1;
         let hopeless = text.len() + k as usize;
         for (index, id) in text.enumerate() {
             block.advance(self.equal[usize::from(id)], 0, last);
             // The score falls by at most one a symbol.
-            if block.score as usize + index >= hopeless || block.score <= k as i32 && !visit(index, block.score as u32)
-            {
+            if block.score as usize + index >= hopeless {
+                return;
+            }
+            if block.score <= k as i32 && !visit(index, block.score as u32) {
                 return;
             }
         }
@@ -76,13 +84,15 @@ impl Myers {
 
     /// Computes only the blocks down to the last that can hold a value within `k` (Ukkonen's cut-off).
     fn scan_blocks(&mut self, text: impl Iterator<Item = u16>, k: i32, mut visit: impl FnMut(usize, u32) -> bool) {
-        let (words, length) = (self.words, self.length);
+        let words = self.words;
+        let length = self.length;
         let rows = |word: usize| (length - 64 * word).min(64) as i32;
         let mut active = (k as usize / 64 + 1).min(words);
         self.blocks.clear();
         self.blocks.extend((0..words).map(|word| Block::rising(64 * word as i32 + rows(word))));
         for (index, id) in text.enumerate() {
-            let (equal, mut change) = (&self.equal[usize::from(id) * words..][..words], 0);
+            let equal = &self.equal[usize::from(id) * words..][..words];
+            let mut change = 0;
             for (word, (block, &equal)) in self.blocks[..active].iter_mut().zip(equal).enumerate() {
                 change = block.advance(equal, change, rows(word) as u32 - 1);
             }

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::sieve::{Kernel, Program};
+use super::scan_prefilter::{EndBlock, Kernel, Program};
 use super::*;
 use crate::alphabet::{Alphabet, Equality, Pattern, Symbols};
 use crate::testing::{mutated, random_bytes};
@@ -83,15 +83,16 @@ fn every_kernel_finds_the_ends_of_the_matrix() {
         for kernel in Kernel::available() {
             let mut found = Vec::new();
             kernel.run(&Program::new(is_dna, k, hamming, &rows), &text, &mut found);
-            let ends =
-                |&(at, ends): &(usize, u64)| (0..64).filter(move |bit| ends >> bit & 1 == 1).map(move |b| at + b + 1);
+            let ends = |&EndBlock { at, ends }: &EndBlock| {
+                (0..64).filter(move |bit| ends >> bit & 1 == 1).map(move |b| at + b + 1)
+            };
             assert_eq!(found.iter().flat_map(ends).collect::<Vec<_>>(), want, "case {case}");
         }
     }
 }
 
 #[test]
-fn the_screen_fails_the_windows_that_the_matrix_does() {
+fn the_window_prefilter_rejects_the_windows_that_the_matrix_does() {
     let mut random = Rng::with_seed(3);
     for case in 0..300 {
         let length = random.usize(2..[12, 65, 150][case % 3]);
@@ -104,7 +105,7 @@ fn the_screen_fails_the_windows_that_the_matrix_does() {
             windows.push(start..text.len());
         }
         let (pattern, mut failed) = (Pattern::new(&own, Equality::new(Alphabet::Bytes, false, &[])), Vec::new());
-        Screen::new(&pattern, k).run(&text, &windows, |index| failed.push(index));
+        WindowPrefilter::new(&pattern, k).run(&text, &windows, |index| failed.push(index));
         for (index, window) in windows.into_iter().enumerate() {
             let has_match = last_row(&own, &text[window], true, u8::eq).iter().any(|&cost| cost <= k);
             assert!(!(has_match && failed.contains(&index)), "case {case}");

@@ -1,4 +1,4 @@
-//! Refining a group: could its hits lie on one alignment with at most k edits?
+//! Chaining a group: could its hits lie on one alignment with at most k edits?
 //!
 //! Take the pieces of a match that were found. One that was not has more errors than its budget. And between the
 //! starts of two found pieces there are at least as many edits as it takes to get from one's diagonal to the other's.
@@ -11,24 +11,32 @@ use super::plan::{Refine, Tolerance};
 /// Larger groups pass unexamined: chaining is quadratic, and they are seldom there by chance.
 const LARGEST_GROUP: usize = 24;
 
-pub(super) struct Chain {
+pub(super) struct PieceChain {
     /// For each piece, and then the end, the least errors in the pieces before it if none of them is found.
     missed_before: Vec<u32>,
     tolerance: Tolerance,
-    /// Each hit, and the least cost up to its start.
-    links: Vec<(Hit, u32)>,
+    links: Vec<Link>,
 }
 
-impl Chain {
+/// A hit, and the least cost of a chain up to its start.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub hit: Hit,
+    pub cost: u32,
+}
+
+impl PieceChain {
     /// A hit's weight is its piece's budget plus one, less its errors.
     pub fn new(budgets: impl Iterator<Item = u32>, tolerance: Tolerance) -> Self {
         let mut missed_before = vec![0];
-        budgets.enumerate().for_each(|(piece, budget)| missed_before.push(missed_before[piece] + budget + 1));
+        for (piece, budget) in budgets.enumerate() {
+            missed_before.push(missed_before[piece] + budget + 1);
+        }
         Self { missed_before, tolerance, links: Vec::new() }
     }
 }
 
-impl Refine for Chain {
+impl Refine for PieceChain {
     fn passes(&mut self, group: &[Hit]) -> bool {
         if group.len() > LARGEST_GROUP {
             return true;
@@ -36,13 +44,15 @@ impl Refine for Chain {
         let Tolerance { k, edit_bytes, slack, .. } = self.tolerance;
         let missed = &self.missed_before;
         self.links.clear();
-        self.links.extend(group.iter().map(|&hit| (hit, missed[hit.piece()])));
-        self.links.sort_unstable_by_key(|link| link.0.piece());
+        self.links.extend(group.iter().map(|&hit| Link { hit, cost: missed[hit.piece()] }));
+        self.links.sort_unstable_by_key(|link| link.hit.piece());
         // The errors from a hit's start to the start of a later piece, if no piece between is found.
         let onward = |hit: Hit, piece: usize| missed[piece] - missed[hit.piece()] - hit.weight();
         for index in 0..self.links.len() {
-            let (hit, mut cost) = self.links[index];
-            for &(earlier, before) in self.links[..index].iter().take_while(|link| link.0.piece() < hit.piece()) {
+            let Link { hit, mut cost } = self.links[index];
+            for &Link { hit: earlier, cost: before } in
+                self.links[..index].iter().take_while(|link| link.hit.piece() < hit.piece())
+            {
                 let drift = hit.diagonal().abs_diff(earlier.diagonal()).saturating_sub(slack) as u32;
                 let edits = if edit_bytes <= 1 { drift } else { drift.div_ceil(edit_bytes as u32) };
                 cost = cost.min(before + edits.max(onward(earlier, hit.piece())));
@@ -50,7 +60,7 @@ impl Refine for Chain {
             if cost + onward(hit, missed.len() - 1) <= k {
                 return true;
             }
-            self.links[index].1 = cost;
+            self.links[index].cost = cost;
         }
         false
     }

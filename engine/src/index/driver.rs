@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::plan::{Method, Request};
+use super::plan::{Method, PlanRequest};
 use super::spec::{Index, Parameter};
 use crate::alphabet::Coding;
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ pub(crate) trait Driver: Sync {
     }
 
     /// Offers the request its plans.
-    fn plan(&self, _request: &mut Request) -> Result<()> {
+    fn plan(&self, _request: &mut PlanRequest) -> Result<()> {
         Ok(())
     }
 }

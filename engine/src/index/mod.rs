@@ -1,6 +1,14 @@
 //! The indexes: how each is built, and how it turns a pattern into lists to join.
 //!
-//! An index is one folder that implements [`Driver`](driver::Driver), and one line in `registry.rs`.
+//! Adding an index takes:
+//!
+//! 1. a folder here that implements [`Driver`](driver::Driver), and its `mod` line;
+//! 2. a variant at the end of [`IndexKind`] in `spec.rs`, which gives it a name and a stored number;
+//! 3. the line in `registry.rs` that maps that variant to the driver, without which nothing compiles;
+//! 4. only if it needs new ones, variants at the ends of [`Parameter`] and [`Method`].
+//!
+//! Building, merging, checking, describing and the substring planner then reach it through the driver. The searches for
+//! similar records and for passages have one index each, which their `plan.rs` names.
 
 mod chain;
 mod costs;
@@ -17,6 +25,6 @@ pub(crate) mod two_tier;
 
 pub(crate) use costs::Costs;
 pub use plan::Method;
-pub(crate) use plan::{Filter, Refine, Request, Tolerance};
+pub(crate) use plan::{ConsideredPlan, JoinPlan, PlanRequest, Refine, Tolerance};
 pub(crate) use registry::{driver, validate};
-pub use spec::{Index, IndexKind, Parameter};
+pub use spec::{Index, IndexKind, Parameter, TrieForm};

@@ -1,12 +1,10 @@
 //! What the planner asks of an index, and what it gets back.
 
-use std::fmt::Write;
-
 use gramstore_pagefile::{Reader, Region};
 use gramstore_postings::{Hit, Input, JoinRule};
 
 use super::costs::{Costs, Work};
-use crate::alphabet::Pattern;
+use crate::alphabet::{Pattern, WidthBounds};
 use crate::control::Control;
 use crate::named::named_enum;
 use crate::segment::Segment;
@@ -29,9 +27,9 @@ named_enum! {
         Neighbours = "neighbours",
         /// Count its disjoint grams in a `qgram` index.
         Count = "count",
-        /// Find subsequences like its parts in a `2l` index, and join their places.
+        /// Find subsequences like its parts in a `2l` index, and join their positions.
         TwoLevel = "2l",
-        /// Find samples like its parts in a `qsample` index, and join their places.
+        /// Find samples like its parts in a `qsample` index, and join their positions.
         Qsample = "qsample",
     }
 }
@@ -43,14 +41,14 @@ pub(crate) struct Tolerance {
     pub substitutions_only: bool,
     /// The most bytes by which one edit moves a match off its diagonal.
     pub edit_bytes: u64,
-    /// The most by which all equal symbols of other widths do.
+    /// The most by which it moves without edits, because equal symbols may differ in width.
     pub slack: u64,
 }
 
 impl Tolerance {
     pub fn new(pattern: &Pattern, k: u32, substitutions_only: bool, widest: u64) -> Self {
-        let (width, slack) = pattern.width_bounds(widest);
-        Self { k, substitutions_only, edit_bytes: width - u64::from(substitutions_only), slack }
+        let WidthBounds { widest_symbol, slack } = pattern.width_bounds(widest);
+        Self { k, substitutions_only, edit_bytes: widest_symbol - u64::from(substitutions_only), slack }
     }
 
     /// All of a match, from its start to its end, lies on diagonals at most this far apart.
@@ -67,15 +65,22 @@ pub(crate) trait Refine: Send {
 /// A join whose passing groups mark every match.
 ///
 /// A hit's diagonal is where the pattern would end if it had no edits after that hit.
-pub(crate) struct Filter {
+pub(crate) struct JoinPlan {
+    /// Where the inputs' lists are stored.
     pub lists: Region,
     pub inputs: Vec<Input>,
     pub rule: JoinRule,
     pub refine: Box<dyn Refine>,
 }
 
+/// A line of the explanation.
+pub(crate) struct ConsideredPlan {
+    pub cost: f64,
+    pub description: String,
+}
+
 /// One strand of one query on one segment, and the best plan offered so far.
-pub(crate) struct Request<'a> {
+pub(crate) struct PlanRequest<'a> {
     pub segment: &'a Segment,
     pub reader: &'a mut Reader,
     pub pattern: &'a Pattern,
@@ -83,63 +88,62 @@ pub(crate) struct Request<'a> {
     pub method: Method,
     pub costs: Costs,
     pub control: &'a Control,
-    /// The cost to beat.
-    pub bound: f64,
-    pub best: Option<Filter>,
-    /// Each plan that was weighed, with its cost, if an explanation was asked for.
-    pub weighed: Option<Vec<(f64, String)>>,
-    /// Values that planning itself decoded.
+    /// In nanoseconds: the best plan's, or else the scan's. It starts infinite if the method is forced.
+    pub cost_to_beat: f64,
+    pub best: Option<JoinPlan>,
+    /// Kept only if an explanation was asked for.
+    pub considered: Option<Vec<ConsideredPlan>>,
+    /// Postings that planning itself decoded.
     pub postings: u64,
 }
 
 #[cfg(test)]
-impl<'a> Request<'a> {
+impl<'a> PlanRequest<'a> {
     /// One that takes any plan.
     pub fn for_test(segment: &'a Segment, reader: &'a mut Reader, pattern: &'a Pattern, tolerance: Tolerance) -> Self {
         const UNCONTROLLED: &Control = &Control { cancel: None, deadline: None };
-        let (method, costs) = (Method::Auto, Costs::new(segment, pattern, tolerance.k, 1, 0));
-        let (control, bound) = (UNCONTROLLED, f64::INFINITY);
         Self {
             segment,
             reader,
             pattern,
             tolerance,
-            method,
-            costs,
-            control,
-            bound,
+            method: Method::Auto,
+            costs: Costs::new(segment, pattern, tolerance.k, 1, 0),
+            control: UNCONTROLLED,
+            cost_to_beat: f64::INFINITY,
             best: None,
-            weighed: None,
+            considered: None,
             postings: 0,
         }
     }
 }
 
-impl Request<'_> {
+impl PlanRequest<'_> {
     /// Whether plans of this method are wanted.
     pub(super) fn wants(&self, method: Method) -> bool {
         self.method == Method::Auto || self.method == method
     }
 
-    /// Notes a plan for the explanation.
-    pub(super) fn note(&mut self, work: &Work, describe: impl FnOnce(&Pattern) -> String) {
-        if let Some(weighed) = &mut self.weighed {
-            let (mut text, Work { lists, postings, candidates, .. }) = (describe(self.pattern), work);
-            let pages = self.costs.text_pages(*candidates);
-            let _ = write!(
-                text,
-                "; {lists:.0} lists, {postings:.0} postings, about {candidates:.0} candidates on {pages:.0} text pages"
-            );
-            weighed.push((self.costs.total(work), text));
-        }
+    /// Adds a plan to the explanation, if one was asked for.
+    pub(super) fn explain(&mut self, work: &Work, describe: impl FnOnce(&Pattern) -> String) {
+        let Some(considered) = &mut self.considered else { return };
+        let Work { lists, postings, candidates, .. } = *work;
+        let plan = describe(self.pattern);
+        let pages = self.costs.text_pages(candidates);
+        let description = format!(
+            "{plan}; {lists:.0} lists, {postings:.0} postings, about {candidates:.0} candidates on {pages:.0} text pages"
+        );
+        considered.push(ConsideredPlan { cost: self.costs.total(work), description });
     }
 
     /// Whether a plan would be the best so far.
-    pub(super) fn improves(&self, work: &Work) -> bool {
-        self.costs.total(work) < self.bound && work.lists <= MAX_LISTS as f64
+    pub(super) fn would_accept(&self, work: &Work) -> bool {
+        self.costs.total(work) < self.cost_to_beat && work.lists <= MAX_LISTS as f64
     }
 
-    pub(super) fn accept(&mut self, work: &Work, filter: Filter) {
-        (self.bound, self.best) = (self.costs.total(work), Some(filter));
+    pub(super) fn accept(&mut self, work: &Work, plan: JoinPlan) {
+        debug_assert!(self.would_accept(work));
+        self.cost_to_beat = self.costs.total(work);
+        self.best = Some(plan);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::driver::Driver;
 use super::esp::Esp;
-use super::grams::Grams;
+use super::grams::GramDriver;
 use super::qsample::Qsample;
 use super::spec::{Index, IndexKind, Parameter};
 use super::two_level::TwoLevel;
@@ -12,9 +12,9 @@ use crate::error::{Error, Result};
 
 pub(crate) fn driver(kind: IndexKind) -> &'static dyn Driver {
     match kind {
-        IndexKind::Qgram => &Grams(IndexKind::Qgram),
-        IndexKind::PrefixFree => &Grams(IndexKind::PrefixFree),
-        IndexKind::PrefixCoalesced => &Grams(IndexKind::PrefixCoalesced),
+        IndexKind::Qgram => &GramDriver(IndexKind::Qgram),
+        IndexKind::PrefixFree => &GramDriver(IndexKind::PrefixFree),
+        IndexKind::PrefixCoalesced => &GramDriver(IndexKind::PrefixCoalesced),
         IndexKind::TwoLevel => &TwoLevel,
         IndexKind::Qsample => &Qsample,
         IndexKind::TwoTier => &TwoTier,
@@ -36,8 +36,9 @@ pub(crate) fn validate(indexes: &[Index], alphabet: Alphabet) -> Result<()> {
         if indexes[..position].iter().any(|earlier| earlier.kind() == kind) {
             return Err(Error::Invalid(format!("the {kind} index is named twice")));
         }
-        if let Some(other) = Parameter::ALL.iter().find(|p| index.get(**p).is_some() && !kind.parameters().contains(p))
-        {
+        let is_foreign =
+            |parameter: &&Parameter| index.get(**parameter).is_some() && !kind.parameters().contains(parameter);
+        if let Some(other) = Parameter::ALL.iter().find(is_foreign) {
             return Err(Error::Invalid(format!("the {kind} index has no parameter {other}")));
         }
         driver(kind).validate(index, &Coding::of(alphabet))?;

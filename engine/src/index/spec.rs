@@ -3,9 +3,9 @@
 use gramstore_postings::varint;
 
 use crate::named::named_enum;
-use crate::segment::Owner;
+use crate::segment::{Owner, Segment};
 
-// The order of these two enums is stored: add to their ends.
+// The order of these three enums is stored: add to their ends.
 named_enum! {
     /// A kind of index.
     IndexKind, "index" {
@@ -13,12 +13,12 @@ named_enum! {
         Qgram = "qgram",
         /// A list for each shortest substring that occurs at most [`Parameter::Alpha`] times.
         PrefixFree = "prefix-free",
-        /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default, and the fastest.
+        /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default.
         PrefixCoalesced = "prefix-coalesced",
         /// The smallest that filters well: lists of disjoint subsequences of [`Parameter::M`] symbols, and of the
         /// [`Parameter::N`]-grams in those.
         TwoLevel = "2l",
-        /// A list for the [`Parameter::Q`] symbols at every [`Parameter::H`]th place.
+        /// A list for the [`Parameter::Q`] symbols at every [`Parameter::H`]th position.
         Qsample = "qsample",
         /// Whole records, clustered by how often each symbol occurs in them, for finding similar ones.
         TwoTier = "2ti",
@@ -32,7 +32,7 @@ named_enum! {
     Parameter, "index parameter" {
         /// The length of a gram.
         Q = "q",
-        /// The most places in a list of a variable-length index.
+        /// The most postings in a list of a variable-length index.
         Alpha = "alpha",
         /// In place of `Alpha`: about how many lists there should be.
         Vocabulary = "vocabulary",
@@ -42,7 +42,8 @@ named_enum! {
         N = "n",
         /// The distance between the samples of `qsample`.
         H = "h",
-        /// The form of the trie of `2ti`, by its place among [`Parameter::choices`].
+        /// The form of the trie of `2ti`, as its position in [`TrieForm::ALL`].
+        #[deprecated(note = "use `Index::with_trie` and `Index::trie`, which take a `TrieForm`")]
         Trie = "trie",
         /// The most by which a symbol's frequencies differ in one node of a compact trie.
         FrequencyRange = "frequency-range",
@@ -53,11 +54,28 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// The form of the trie of symbol frequencies in a `2ti` index.
+    TrieForm, "form of trie" {
+        /// Every path has every symbol, in the order of their codes.
+        Full = "full",
+        /// The same, with the symbols that have the fewest different frequencies first, and then the most common.
+        Ordered = "ordered",
+        /// Paths end at clusters of a bounded size, and nodes hold ranges. The default, and the smallest.
+        Compact = "compact",
+    }
+}
+
 impl Parameter {
-    /// The names of its values from 0 up, if it is a choice and not an amount.
+    /// The parameter in which a [`TrieForm`] is stored.
+    #[allow(deprecated)]
+    pub(crate) const TRIE_FORM: Self = Self::Trie;
+
+    /// For the command and the Python package: the names of its values from 0 up, if it is a choice and not an amount.
+    #[doc(hidden)]
     pub fn choices(self) -> &'static [&'static str] {
         match self {
-            Self::Trie => &["full", "ordered", "compact"],
+            Self::TRIE_FORM => &["full", "ordered", "compact"],
             _ => &[],
         }
     }
@@ -66,6 +84,11 @@ impl Parameter {
 impl IndexKind {
     pub(crate) fn owner(self) -> Owner {
         self as Owner + 1
+    }
+
+    /// Whether the segment has this index. Each index's sections are numbered from 0.
+    pub(crate) fn is_in(self, segment: &Segment) -> bool {
+        segment.section(self.owner(), 0).is_some()
     }
 }
 
@@ -78,6 +101,7 @@ impl IndexKind {
 /// assert_eq!(trigrams.get(Parameter::Q), Some(3));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
 pub struct Index {
     kind: IndexKind,
     parameters: Vec<(Parameter, u64)>,
@@ -91,9 +115,19 @@ impl Index {
 
     /// Fixes a parameter.
     pub fn with(mut self, parameter: Parameter, value: u64) -> Self {
-        self.parameters.retain(|set| set.0 != parameter);
+        self.parameters.retain(|&(fixed, _)| fixed != parameter);
         self.parameters.push((parameter, value));
         self
+    }
+
+    /// Fixes the form of the trie of a `2ti` index.
+    pub fn with_trie(self, form: TrieForm) -> Self {
+        self.with(Parameter::TRIE_FORM, form as u64)
+    }
+
+    /// The form of its trie, if that is fixed.
+    pub fn trie(&self) -> Option<TrieForm> {
+        TrieForm::ALL.get(usize::try_from(self.get(Parameter::TRIE_FORM)?).ok()?).copied()
     }
 
     /// Its kind.
@@ -103,7 +137,7 @@ impl Index {
 
     /// A parameter's value, if it is fixed.
     pub fn get(&self, parameter: Parameter) -> Option<u64> {
-        self.parameters.iter().find(|set| set.0 == parameter).map(|set| set.1)
+        self.parameters.iter().find(|&&(fixed, _)| fixed == parameter).map(|&(_, value)| value)
     }
 
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {

@@ -1,10 +1,13 @@
 //! Checking a segment's pages, and its tables against its text.
 
-use gramstore_pagefile::{Error, Extent, PAYLOAD, Region, Result};
+use std::sync::Arc;
+
+use gramstore_pagefile::{Error, Extent, PAYLOAD, Reader, Region, Result};
 use gramstore_postings::{Dictionary, audit_lists};
 
 use super::catalog::Catalog;
-use super::file::{Class, Live, Part, Segment};
+use super::file::{Live, PageClass, Part, Segment};
+use super::footer::RECORDS_OWNER;
 use super::names::{NamePairs, SHAPE};
 use super::writer::SegmentWriter;
 use crate::alphabet::{SEPARATOR, unicode};
@@ -13,17 +16,26 @@ const STEP_PAGES: u64 = 256;
 
 /// Reads every page from the file, and reports each that fails until told to stop.
 pub(crate) fn audit_pages(segment: &Segment, mut report: impl FnMut(Error) -> bool) -> Result<()> {
-    let (pages, stride) = (segment.file.pages(), PAYLOAD as u64);
-    let whole =
-        Region::new(segment.file.clone(), Extent { first_page: 0, bytes: pages * stride }, Class::Records as usize)?;
-    let (mut reader, mut bytes) = (segment.reader(), Vec::new());
+    let pages = segment.file.pages();
+    let stride = PAYLOAD as u64;
+    let whole = Region::new(
+        segment.file.clone(),
+        Extent { first_page: 0, bytes: pages * stride },
+        PageClass::Records as usize,
+    )?;
+    let mut reader = segment.reader();
+    let mut bytes = Vec::new();
     let mut read = |from: u64, to: u64| {
         bytes.clear();
         reader.stream(&whole, from * stride..to * stride, &mut bytes)
     };
     for first in (0..pages).step_by(STEP_PAGES as usize) {
         let end = pages.min(first + STEP_PAGES);
-        if read(first, end).is_err() && !(first..end).filter_map(|page| read(page, page + 1).err()).all(&mut report) {
+        if read(first, end).is_ok() {
+            continue;
+        }
+        let mut errors = (first..end).filter_map(|page| read(page, page + 1).err());
+        if !errors.all(&mut report) {
             break;
         }
     }
@@ -34,8 +46,12 @@ pub(crate) fn audit_pages(segment: &Segment, mut report: impl FnMut(Error) -> bo
 /// hold.
 pub(crate) fn audit_records(live: &Live) -> Result<()> {
     let segment = &live.segment;
-    let (mut reader, mut catalog) = (segment.reader(), Catalog::new(segment));
-    let (mut text, mut base, mut next, mut deleted) = (Vec::new(), 0, 0, 0);
+    let mut reader = segment.reader();
+    let mut catalog = Catalog::new(segment);
+    let mut text = Vec::new();
+    let mut base = 0;
+    let mut next = 0;
+    let mut deleted = 0;
     for ordinal in 0..segment.footer.records {
         let span = catalog.span(&mut reader, ordinal)?;
         let record = catalog.record(&mut reader, &span)?;
@@ -61,11 +77,16 @@ pub(crate) fn audit_records(live: &Live) -> Result<()> {
     if (next, deleted) != (segment.text.bytes(), live.deleted.bytes()) {
         return Err(segment.damaged("its records do not add up to its totals"));
     }
-    if segment.section(0, Part::NameLists as u8).is_none() {
+    audit_name_lists(segment, &mut reader)
+}
+
+fn audit_name_lists(segment: &Arc<Segment>, reader: &mut Reader) -> Result<()> {
+    if segment.section(RECORDS_OWNER, Part::NameLists as u8).is_none() {
         return Ok(());
     }
-    let dictionary = Dictionary::new(segment.region(0, Part::NameDictionary as u8, Class::Records)?, SHAPE);
-    let count = segment.section(0, Part::NameDictionary as u8).map_or(0, |section| section.parameters[0]);
-    let lists = segment.region(0, Part::NameLists as u8, Class::Records)?;
-    audit_lists(&mut reader, &dictionary, &lists, count, &NamePairs(segment), 1)
+    let dictionary =
+        Dictionary::new(segment.region(RECORDS_OWNER, Part::NameDictionary as u8, PageClass::Records)?, SHAPE);
+    let count = segment.section(RECORDS_OWNER, Part::NameDictionary as u8).map_or(0, |section| section.parameters[0]);
+    let lists = segment.region(RECORDS_OWNER, Part::NameLists as u8, PageClass::Records)?;
+    audit_lists(reader, &dictionary, &lists, count, &NamePairs(segment), 1)
 }

@@ -1,4 +1,4 @@
-//! Looking records up by place or number.
+//! Looking records up by position or ordinal.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,6 +10,11 @@ use super::file::Segment;
 use super::record::{Details, Naming, Record};
 use super::source::Source;
 use crate::limits::NAME_BYTES;
+
+/// A name's length as a varint, the name and the description.
+const MAX_NAME_ENTRY_BYTES: u64 = 3 + 2 * NAME_BYTES;
+/// A source's kind, its stamp as a varint, and its path.
+const MAX_SOURCE_BYTES: u64 = 11 + NAME_BYTES;
 
 /// Where a record lies.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +43,14 @@ impl Group {
             Naming::Given => 0,
             Naming::Path => 1,
             Naming::Line(line) => line + 2,
+        }
+    }
+
+    fn decode_naming(stored: u64) -> Naming {
+        match stored {
+            0 => Naming::Given,
+            1 => Naming::Path,
+            line => Naming::Line(line - 2),
         }
     }
 
@@ -71,7 +84,7 @@ impl Catalog {
     #[inline]
     pub fn locate(&mut self, reader: &mut Reader, position: u64) -> Result<Span> {
         let floor = self.records.floor(reader, By::Column(0), position)?;
-        self.check(&floor, (floor.row[0]..floor.next[0]).contains(&position))
+        self.checked_span(&floor, (floor.row[0]..floor.next[0]).contains(&position))
     }
 
     /// Brings the records at these ascending positions into the pool, in a few batches and not a page at a time.
@@ -80,7 +93,7 @@ impl Catalog {
             return Ok(());
         }
         let floors = self.segment.records.floors(reader, By::Column(0), positions)?;
-        let spans = floors.iter().filter_map(|floor| self.check(floor, floor.row[0] < floor.next[0]).ok());
+        let spans = floors.iter().filter_map(|floor| self.checked_span(floor, floor.row[0] < floor.next[0]).ok());
         reader.fetch(&self.segment.names, spans.map(|span| span.name).filter(|_| with_names)).map(drop)
     }
 
@@ -88,22 +101,24 @@ impl Catalog {
     #[inline]
     pub fn span(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Span> {
         let floor = self.records.at(reader, ordinal)?;
-        self.check(&floor, floor.row[0] < floor.next[0])
+        self.checked_span(&floor, floor.row[0] < floor.next[0])
     }
 
     /// The text of consecutive records, with their separators.
     pub fn extent(&mut self, reader: &mut Reader, records: &Range<u64>) -> Result<Range<u64>> {
-        let (first, last) = (self.span(reader, records.start)?, self.span(reader, records.end - 1)?);
+        let first = self.span(reader, records.start)?;
+        let last = self.span(reader, records.end - 1)?;
         match first.text.start <= last.text.end {
             true => Ok(first.text.start..last.text.end + 1),
             false => Err(self.segment.records.damaged("the record table is out of order")),
         }
     }
 
+    /// The span between two rows of the record table. `found` says that they are the rows that were asked for.
     #[inline]
-    fn check(&self, &Floor { ordinal, row, next }: &Floor<2>, found: bool) -> Result<Span> {
+    fn checked_span(&self, &Floor { ordinal, row, next }: &Floor<2>, found: bool) -> Result<Span> {
         let within = ordinal < self.segment.footer.records && next[0] <= self.segment.text.bytes();
-        match found && within && next[1].wrapping_sub(row[1]) <= 2 * NAME_BYTES + 3 {
+        match found && within && next[1].wrapping_sub(row[1]) <= MAX_NAME_ENTRY_BYTES {
             true => Ok(Span { ordinal, text: row[0]..next[0] - 1, name: row[1]..next[1] }),
             false => Err(self.segment.records.damaged("the record table does not fit the text")),
         }
@@ -121,7 +136,7 @@ impl Catalog {
     fn read_group(&mut self, reader: &mut Reader, ordinal: u64, last: Option<Group>) -> Result<Group> {
         let Floor { row: [first, source_offset, length, naming], next, .. } =
             self.groups.floor(reader, By::Column(0), ordinal)?;
-        if !(first..next[0]).contains(&ordinal) || next[0] > self.segment.footer.records || length > NAME_BYTES + 11 {
+        if !(first..next[0]).contains(&ordinal) || next[0] > self.segment.footer.records || length > MAX_SOURCE_BYTES {
             return Err(self.segment.groups.damaged("the source table does not fit the records"));
         }
         let source = match last.filter(|last| (last.source_offset, last.source_length) == (source_offset, length)) {
@@ -132,11 +147,7 @@ impl Catalog {
                 Arc::new(Source::decode(&bytes).ok_or_else(|| sources.damaged(source_offset, "a source is garbled"))?)
             }
         };
-        let naming = match naming {
-            0 => Naming::Given,
-            1 => Naming::Path,
-            line => Naming::Line(line - 2),
-        };
+        let naming = Group::decode_naming(naming);
         Ok(Group { records: first..next[0], source, naming, source_offset, source_length: length })
     }
 
@@ -157,7 +168,8 @@ impl Catalog {
     /// Reads the record's name and source.
     pub fn record(&mut self, reader: &mut Reader, span: &Span) -> Result<Record> {
         let group = self.group(reader, span.ordinal)?;
-        let (source, naming) = (group.source.clone(), group.naming_of(span.ordinal));
+        let source = group.source.clone();
+        let naming = group.naming_of(span.ordinal);
         let stored = reader.read(&self.segment.names, span.name.clone())?;
         let mut rest = &stored[..];
         let name = match naming {
@@ -167,7 +179,9 @@ impl Catalog {
             Naming::Path => source.path().to_vec(),
             Naming::Line(line) => [source.path(), b":", itoa::Buffer::new().format(line).as_bytes()].concat(),
         };
-        let (segment, text, description) = (self.segment.clone(), span.text.clone(), rest.to_vec());
+        let segment = self.segment.clone();
+        let text = span.text.clone();
+        let description = rest.to_vec();
         Ok(Record(Arc::new(Details { segment, ordinal: span.ordinal, text, source, naming, name, description })))
     }
 

@@ -7,14 +7,14 @@ use gramstore_pagefile::{
 };
 use gramstore_postings::{MAX_VALUE, Table};
 
-use super::footer::{Footer, Owner, Section};
+use super::footer::{Footer, Owner, RECORDS_OWNER, Section};
+use super::hit_rate::HitRate;
 use super::tombstones::Tombstones;
-use super::warmth::Warmth;
 use crate::alphabet::{Alphabet, Coding};
 
 /// The kinds of page that are counted apart.
 #[derive(Clone, Copy)]
-pub(crate) enum Class {
+pub(crate) enum PageClass {
     Text,
     Records,
     Dictionary,
@@ -36,16 +36,22 @@ pub(super) enum Part {
     NameDictionary,
 }
 
+/// What planners know of the text without reading it.
+struct TextStatistics {
+    effective_symbols: f64,
+    code_shares: Box<[f32; 256]>,
+}
+
 pub(crate) struct Segment {
     pub id: u64,
     pub coding: Coding,
     pub footer: Footer,
     pub file: Arc<PageFile>,
     pool: BufferPool,
-    statistics: OnceLock<(f64, Box<[f32; 256]>)>,
+    statistics: OnceLock<TextStatistics>,
     /// Each record's text, followed by a separator.
     pub text: Region,
-    pub warmth: Warmth,
+    pub text_hit_rate: HitRate,
     /// For each record, where its text and its name start.
     pub(super) records: Table<2>,
     pub(super) names: Region,
@@ -75,7 +81,7 @@ impl Segment {
         let file = PageFile::open(disk, &Self::file_name(id), id, pages, mode)?;
         file.check_length()?;
         let last = Extent { first_page: pages.saturating_sub(1), bytes: PAYLOAD as u64 };
-        let page = Reader::new(pool.clone()).page(&Region::new(file.clone(), last, Class::Records as usize)?, 0)?;
+        let page = Reader::new(pool.clone()).page(&Region::new(file.clone(), last, PageClass::Records as usize)?, 0)?;
         let footer =
             Footer::decode(&page).ok_or_else(|| file.damaged(last.first_page, "it is not a segment's last page"))?;
         Self::assemble(id, file, footer, alphabet, pool)
@@ -83,14 +89,15 @@ impl Segment {
 
     /// Opens what is left of a file, by any footer that can still be read.
     pub fn rescue(disk: &dyn Disk, id: u64, alphabet: Alphabet, pool: &BufferPool) -> Result<Self> {
-        let (name, mut reader) = (Self::file_name(id), Reader::new(pool.clone()));
+        let name = Self::file_name(id);
+        let mut reader = Reader::new(pool.clone());
         let size = disk.open(&name, IoMode::Buffered).and_then(|file| file.size());
         let pages = size.map_err(Error::io("open", &disk.root().join(&name)))? / PAGE_SIZE as u64;
         let file = PageFile::open(disk, &name, id, pages, IoMode::Buffered)?;
         let whole = Region::new(
             file.clone(),
             Extent { first_page: 0, bytes: pages * PAYLOAD as u64 },
-            Class::Records as usize,
+            PageClass::Records as usize,
         )?;
         let mut footers = (0..pages).rev().filter_map(|index| Footer::decode(&reader.page(&whole, index).ok()?));
         let segment = footers.find_map(|footer| Self::assemble(id, file.clone(), footer, alphabet, pool).ok());
@@ -105,18 +112,19 @@ impl Segment {
         pool: &BufferPool,
     ) -> Result<Self> {
         let damaged = |problem: &str| file.damaged(file.pages().saturating_sub(1), problem);
-        let region = |part: Part, class: Class| {
-            let section = footer.sections.iter().find(|section| (section.owner, section.part) == (0, part as u8));
+        let region = |part: Part, class: PageClass| {
+            let section =
+                footer.sections.iter().find(|section| (section.owner, section.part) == (RECORDS_OWNER, part as u8));
             Region::new(file.clone(), section.ok_or_else(|| damaged("a section is missing"))?.extent, class as usize)
         };
-        let text = region(Part::Text, Class::Text)?;
+        let text = region(Part::Text, PageClass::Text)?;
         if !(footer.groups <= footer.records && footer.records <= text.bytes() && text.bytes() < MAX_VALUE) {
             return Err(damaged("its totals contradict each other"));
         }
-        let (records, names) =
-            (Table::new(region(Part::Records, Class::Records)?), region(Part::Names, Class::Records)?);
-        let (groups, sources) =
-            (Table::new(region(Part::Groups, Class::Records)?), region(Part::Sources, Class::Records)?);
+        let records = Table::new(region(Part::Records, PageClass::Records)?);
+        let names = region(Part::Names, PageClass::Records)?;
+        let groups = Table::new(region(Part::Groups, PageClass::Records)?);
+        let sources = region(Part::Sources, PageClass::Records)?;
         Ok(Self {
             id,
             coding: Coding::of(alphabet),
@@ -125,7 +133,7 @@ impl Segment {
             pool: pool.clone(),
             statistics: OnceLock::new(),
             text,
-            warmth: Warmth::default(),
+            text_hit_rate: HitRate::default(),
             records,
             names,
             groups,
@@ -147,7 +155,7 @@ impl Segment {
     }
 
     /// A section that must be there.
-    pub fn region(&self, owner: Owner, part: u8, class: Class) -> Result<Region> {
+    pub fn region(&self, owner: Owner, part: u8, class: PageClass) -> Result<Region> {
         let section = self.section(owner, part).ok_or_else(|| self.damaged("a section is missing"))?;
         Region::new(self.file.clone(), section.extent, class as usize)
     }
@@ -162,7 +170,7 @@ impl Segment {
         if self.coding.alphabet == Alphabet::Text { self.footer.widest.into() } else { 1 }
     }
 
-    fn statistics(&self) -> &(f64, Box<[f32; 256]>) {
+    fn statistics(&self) -> &TextStatistics {
         self.statistics.get_or_init(|| {
             let mut shares = Box::new([0.25 / f32::from(u16::MAX); 256]);
             for (byte, &share) in (0..).zip(&self.footer.shares) {
@@ -170,24 +178,24 @@ impl Segment {
             }
             // Runs of N take room but never meet a pattern.
             let met = if self.coding.alphabet == Alphabet::Dna { &shares[1..5] } else { &shares[..] };
-            let (sum, squares) =
-                met.iter().fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
-            (f64::from(sum * sum / squares).max(1.5), shares)
+            let sum: f32 = met.iter().sum();
+            let squares: f32 = met.iter().map(|share| share * share).sum();
+            TextStatistics { effective_symbols: f64::from(sum * sum / squares).max(1.5), code_shares: shares }
         })
     }
 
     /// About each code's share of the text, and never 0.
     pub fn code_shares(&self) -> &[f32; 256] {
-        &self.statistics().1
+        &self.statistics().code_shares
     }
 
     /// How many equally common symbols would be equal as often as this text's are.
     pub fn effective_symbols(&self) -> f64 {
-        self.statistics().0
+        self.statistics().effective_symbols
     }
 }
 
-/// A segment as one commit sees it.
+/// A segment as one commit sees it: its records, less those that are deleted.
 #[derive(Clone)]
 pub(crate) struct Live {
     pub segment: Arc<Segment>,

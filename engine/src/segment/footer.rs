@@ -6,8 +6,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 const MAGIC: [u8; 8] = *b"GRAMSEGM";
 
-/// Whose a section is: 0 for the records, or else an index's number.
+/// Whose a section is: the records', or else an index's by its number from 1.
 pub(crate) type Owner = u8;
+pub(super) const RECORDS_OWNER: Owner = 0;
 
 /// One stream of a segment.
 #[derive(Clone, Copy, Debug)]
@@ -63,8 +64,9 @@ impl Footer {
         };
         let mut bytes = header.as_bytes().to_vec();
         for &Section { owner, part, extent, parameters } in &self.sections {
-            let (first_page, length, parameters) =
-                (extent.first_page.into(), extent.bytes.into(), parameters.map(U64::from));
+            let first_page = extent.first_page.into();
+            let length = extent.bytes.into();
+            let parameters = parameters.map(U64::from);
             bytes.extend_from_slice(StoredSection { owner, part, first_page, bytes: length, parameters }.as_bytes());
         }
         bytes

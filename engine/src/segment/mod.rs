@@ -1,21 +1,24 @@
 //! A segment: one immutable file that holds records' text and names, and a section for each part of each index.
+//!
+//! A *position* is a byte offset in the segment's text, which is all its records end to end, each followed by a
+//! separator. An *ordinal* is a record's number in its segment.
 
 mod audit;
 mod catalog;
-mod codes;
+mod chunks;
 mod file;
 mod footer;
+mod hit_rate;
 mod names;
 mod record;
 mod source;
 mod tombstones;
-mod warmth;
 mod writer;
 
 pub(crate) use audit::{audit_pages, audit_records};
 pub(crate) use catalog::{Catalog, Span};
-pub(crate) use codes::{STRETCH_BYTES, Stretch, for_each_stretch, parts_for, text_part};
-pub(crate) use file::{Class, Live, Segment};
+pub(crate) use chunks::{CHUNK_BYTES, Chunk, for_each_chunk, parts_for, text_part};
+pub(crate) use file::{Live, PageClass, Segment};
 pub(crate) use footer::Owner;
 pub(crate) use names::{find_name, find_source, name_key, name_keys, source_key};
 pub use record::{Name, Record};

@@ -11,7 +11,8 @@ use gramstore_pagefile::{Reader, Region, Result};
 use gramstore_postings::{Cut, Dictionary, List, ListCursor, Pairs, Shape, Visit};
 
 use super::catalog::Catalog;
-use super::file::{Class, Part, Segment};
+use super::file::{PageClass, Part, Segment};
+use super::footer::RECORDS_OWNER;
 use super::record::Naming;
 use super::tombstones::Tombstones;
 
@@ -20,6 +21,7 @@ pub(super) const FEW_RECORDS: u64 = 64;
 /// The part of a key that lists are filed under.
 const STORED_BITS: u64 = u64::MAX << 32;
 const BLOCK_LINES: u64 = 256;
+const PAIRS_AT_ONCE: usize = 4096;
 
 /// FNV-1a, stirred so that its top bits depend on the last bytes too.
 fn hash<'a>(kind: u8, bytes: impl IntoIterator<Item = &'a u8>) -> u64 {
@@ -60,9 +62,11 @@ impl Pairs for NamePairs<'_> {
     }
 
     fn scan(&self, _: usize, visit: Visit) -> Result<()> {
-        let (mut keys, mut values, mut last_source) = (Vec::new(), Vec::new(), None);
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
+        let mut last_source = None;
         let mut push = |key: u64, value| {
-            if keys.len() == 4096 {
+            if keys.len() == PAIRS_AT_ONCE {
                 visit(&std::mem::take(&mut keys), &std::mem::take(&mut values))?;
             }
             keys.push(key & STORED_BITS);
@@ -70,7 +74,8 @@ impl Pairs for NamePairs<'_> {
             Result::Ok(())
         };
         Catalog::new(self.0).for_each_group(&mut self.0.reader(), 0, |catalog, reader, group| {
-            let (path, mut ordinal) = (group.source.path(), group.records.start);
+            let path = group.source.path();
+            let mut ordinal = group.records.start;
             if last_source.replace(group.source_offset) != Some(group.source_offset) {
                 push(source_key(path), ordinal)?;
             }
@@ -90,7 +95,7 @@ impl Pairs for NamePairs<'_> {
 }
 
 /// The records that are filed under a key, a block at a time.
-struct Filed {
+struct OrdinalCursor {
     /// Without lists, every record is filed under every key.
     list: Option<(Region, ListCursor)>,
     /// Descending.
@@ -98,16 +103,17 @@ struct Filed {
     records: u64,
 }
 
-impl Filed {
+impl OrdinalCursor {
     fn new(segment: &Segment, reader: &mut Reader, key: u64) -> Result<Self> {
-        let mut filed = Self { list: None, block: Vec::new(), records: segment.footer.records };
-        if segment.section(0, Part::NameLists as u8).is_some() {
-            let dictionary = Dictionary::new(segment.region(0, Part::NameDictionary as u8, Class::Records)?, SHAPE);
+        let mut ordinals = Self { list: None, block: Vec::new(), records: segment.footer.records };
+        if segment.section(RECORDS_OWNER, Part::NameLists as u8).is_some() {
+            let dictionary =
+                Dictionary::new(segment.region(RECORDS_OWNER, Part::NameDictionary as u8, PageClass::Records)?, SHAPE);
             let found = dictionary.find(reader, &[key & STORED_BITS..=key & STORED_BITS])?.pop().unwrap_or_default();
             let cursor = ListCursor::new(&List { bytes: found.bytes, count: found.values });
-            filed.list = Some((segment.region(0, Part::NameLists as u8, Class::Records)?, cursor));
+            ordinals.list = Some((segment.region(RECORDS_OWNER, Part::NameLists as u8, PageClass::Records)?, cursor));
         }
-        Ok(filed)
+        Ok(ordinals)
     }
 
     /// The first at or after `from`, which must not go back.
@@ -129,9 +135,11 @@ pub(crate) fn find_source<'a>(
     segment: &Arc<Segment>,
     path: &'a [u8],
 ) -> Result<impl FnMut(&Tombstones) -> Result<Option<Range<u64>>> + use<'a>> {
-    let (mut catalog, mut reader) = (Catalog::new(segment), segment.reader());
-    let mut readings = Filed::new(segment, &mut reader, source_key(path))?;
-    let (mut next, mut in_reading) = (0, false);
+    let mut catalog = Catalog::new(segment);
+    let mut reader = segment.reader();
+    let mut readings = OrdinalCursor::new(segment, &mut reader, source_key(path))?;
+    let mut next = 0;
+    let mut in_reading = false;
     Ok(move |deleted: &Tombstones| {
         loop {
             let start = if in_reading { Some(next) } else { readings.seek(&mut reader, next)? };
@@ -152,9 +160,12 @@ pub(crate) fn find_name<'a>(
     segment: &Arc<Segment>,
     name: &'a [u8],
 ) -> Result<impl FnMut(&Tombstones) -> Result<Option<Range<u64>>> + use<'a>> {
-    let (mut catalog, mut reader, line) = (Catalog::new(segment), segment.reader(), path_and_line(name));
-    let mut named = Filed::new(segment, &mut reader, name_key(name))?;
-    let mut block = line.map(|(path, line)| Filed::new(segment, &mut reader, line_key(path, line))).transpose()?;
+    let mut catalog = Catalog::new(segment);
+    let mut reader = segment.reader();
+    let line = path_and_line(name);
+    let mut named = OrdinalCursor::new(segment, &mut reader, name_key(name))?;
+    let mut block =
+        line.map(|(path, line)| OrdinalCursor::new(segment, &mut reader, line_key(path, line))).transpose()?;
     let mut next = 0;
     Ok(move |deleted: &Tombstones| {
         loop {

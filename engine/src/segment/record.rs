@@ -8,6 +8,9 @@ use super::file::Segment;
 use super::source::Source;
 use crate::error::Result;
 
+/// A longer read is streamed, which bypasses the buffer pool.
+const MAX_POOLED_BYTES: u64 = 1 << 16;
+
 /// How a record is named. Names that follow from the source take no room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,6 +23,7 @@ pub enum Name<'a> {
     Path,
 }
 
+/// A [`Name`] without its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Naming {
     Given,
@@ -79,15 +83,23 @@ impl Record {
     }
 
     /// All of its text. [`Record::read`] takes a long one in parts.
+    ///
+    /// # Errors
+    /// As for [`Record::read`].
     pub fn text(&self) -> Result<Vec<u8>> {
         self.read(0..self.len())
     }
 
     /// The bytes of its text in `range`, as far as there are any.
+    ///
+    /// # Errors
+    /// [`Error::Io`](crate::Error::Io) or [`Error::Damaged`](crate::Error::Damaged) if a page cannot be read.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
-        let (segment, base, end) = (&self.0.segment, self.0.text.start, range.end.min(self.len()));
+        let segment = &self.0.segment;
+        let base = self.0.text.start;
+        let end = range.end.min(self.len());
         let range = base + range.start.min(end)..base + end;
-        if range.end - range.start <= 1 << 16 {
+        if range.end - range.start <= MAX_POOLED_BYTES {
             return Ok(segment.reader().read(&segment.text, range)?);
         }
         let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
@@ -95,12 +107,17 @@ impl Record {
         Ok(bytes)
     }
 
+    /// Its number in its segment.
+    pub(crate) fn ordinal(&self) -> u64 {
+        self.0.ordinal
+    }
+
     pub(crate) fn shared_source(&self) -> &Arc<Source> {
         &self.0.source
     }
 
-    /// Where its text lies in its segment's.
-    pub(crate) fn place(&self) -> Range<u64> {
+    /// Where its text lies in its segment's text, without its separator.
+    pub(crate) fn text_range(&self) -> Range<u64> {
         self.0.text.clone()
     }
 }

@@ -34,11 +34,13 @@ impl Source {
     }
 
     /// Says what its records were.
+    #[must_use]
     pub fn with_kind(self, kind: SourceKind) -> Self {
         Self { kind, ..self }
     }
 
     /// Attaches a number of the host's choosing, such as the version of the file that was read.
+    #[must_use]
     pub fn with_stamp(self, stamp: u64) -> Self {
         Self { stamp, ..self }
     }

@@ -33,14 +33,14 @@ impl Tombstones {
     /// If the record is deleted, the next one that is not.
     #[inline]
     pub fn run_end(&self, record: u64) -> Option<u64> {
-        self.runs.range(..=record).next_back().map(|run| *run.1).filter(|&end| record < end)
+        self.runs.range(..=record).next_back().map(|(_, &end)| end).filter(|&end| record < end)
     }
 
     /// The runs of `records` that are not deleted.
     pub fn alive(&self, mut records: Range<u64>) -> impl Iterator<Item = Range<u64>> {
         std::iter::from_fn(move || {
             let start = self.run_end(records.start).unwrap_or(records.start);
-            records.start = self.runs.range(start..).next().map_or(u64::MAX, |run| *run.0).min(records.end);
+            records.start = self.runs.range(start..).next().map_or(u64::MAX, |(&start, _)| start).min(records.end);
             (start < records.start).then_some(start..records.start)
         })
     }
@@ -59,15 +59,18 @@ impl Tombstones {
     pub fn encode(&self, out: &mut Vec<u8>) {
         varint::put(out, self.bytes);
         varint::put(out, self.runs.len() as u64);
-        self.runs.iter().fold(0, |last, (&start, &end)| {
-            varint::put(out, start - last);
+        let mut last_end = 0;
+        for (&start, &end) in &self.runs {
+            varint::put(out, start - last_end);
             varint::put(out, end - start);
-            end
-        });
+            last_end = end;
+        }
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Option<Self> {
-        let (text, mut runs, mut records) = (varint::take(bytes)?, Vec::new(), 0);
+        let text = varint::take(bytes)?;
+        let mut runs = Vec::new();
+        let mut records = 0;
         for _ in 0..varint::take(bytes)? {
             let gap = varint::take(bytes).filter(|&gap| gap > 0 || runs.is_empty())?;
             let start = runs.last().map_or(0_u64, |&(_, end)| end).checked_add(gap)?;
@@ -80,7 +83,7 @@ impl Tombstones {
 
     /// Whether they could belong to a segment of this size.
     pub fn fit(&self, records: u64, bytes: u64) -> bool {
-        let within = self.runs.last_key_value().is_none_or(|run| *run.1 <= records);
+        let within = self.runs.last_key_value().is_none_or(|(_, &end)| end <= records);
         within && self.bytes <= bytes && records - self.records <= bytes - self.bytes
     }
 }

@@ -7,7 +7,7 @@ use gramstore_postings::{Budget, Built, Pairs, Shape, TableWriter, build_lists, 
 
 use super::catalog::Group;
 use super::file::{Part, Segment};
-use super::footer::{Footer, Owner, Section};
+use super::footer::{Footer, Owner, RECORDS_OWNER, Section};
 use super::names::{self, NamePairs};
 use super::record::{Name, Naming};
 use super::source::Source;
@@ -18,6 +18,19 @@ use crate::limits::{self, NAME_BYTES, RECORD_BYTES};
 /// Pages of text that are sampled for the shares of its bytes.
 const SAMPLE_PAGES: u64 = 256;
 
+/// A segment with more pages of text gets a spare copy of its footer.
+const FEW_TEXT_PAGES: u64 = 16;
+
+/// The group that the last record belongs to.
+struct OpenGroup {
+    source: Arc<Source>,
+    /// Where the source is stored.
+    source_offset: u64,
+    source_length: u64,
+    /// How a record must be named to join it.
+    next_naming: Naming,
+}
+
 /// Takes records, in bounded memory.
 pub(crate) struct SegmentWriter {
     disk: Arc<dyn Disk>,
@@ -27,8 +40,7 @@ pub(crate) struct SegmentWriter {
     names: Spool,
     groups: TableWriter<Spool, 4>,
     sources: Spool,
-    /// The last group's source and its place, and how a record must be named to join it.
-    group: Option<(Arc<Source>, [u64; 2], Naming)>,
+    group: Option<OpenGroup>,
     record_start: u64,
     /// The greatest byte that a continuation byte has followed, and the last byte.
     greatest_lead: u8,
@@ -85,24 +97,7 @@ impl SegmentWriter {
 
     /// Closes the open record, whose labels have been checked.
     pub fn end_record(&mut self, source: &Arc<Source>, name: Name, description: &[u8]) -> Result<()> {
-        let (naming, following) = match name {
-            Name::Given(_) => (Naming::Given, Naming::Given),
-            Name::Line(line) => (Naming::Line(line), Naming::Line(line + 1)),
-            Name::Path => (Naming::Path, Naming::Path),
-        };
-        match &mut self.group {
-            Some((last, [offset, length], expected)) if last == source => {
-                if std::mem::replace(expected, following) != naming {
-                    self.groups.push([self.records.rows(), *offset, *length, Group::encode_naming(naming)])?;
-                }
-            }
-            _ => {
-                let (offset, encoded) = (self.sources.position(), source.encode());
-                self.sources.put(&encoded)?;
-                self.groups.push([self.records.rows(), offset, encoded.len() as u64, Group::encode_naming(naming)])?;
-                self.group = Some((source.clone(), [offset, encoded.len() as u64], following));
-            }
-        }
+        self.extend_groups(source, name)?;
         self.records.push([self.record_start, self.names.position()])?;
         self.entry.clear();
         if let Name::Given(name) = name {
@@ -111,22 +106,53 @@ impl SegmentWriter {
         self.entry.extend_from_slice(description);
         self.names.put(&self.entry)?;
         self.out.write(&[SEPARATOR])?;
-        (self.record_start, self.last_byte) = (self.bytes(), SEPARATOR);
+        self.record_start = self.bytes();
+        self.last_byte = SEPARATOR;
         Ok(())
+    }
+
+    /// Starts a new group, unless the record continues the last.
+    fn extend_groups(&mut self, source: &Arc<Source>, name: Name) -> Result<()> {
+        let (naming, next_naming) = match name {
+            Name::Given(_) => (Naming::Given, Naming::Given),
+            Name::Line(line) => (Naming::Line(line), Naming::Line(line + 1)),
+            Name::Path => (Naming::Path, Naming::Path),
+        };
+        let group = match &mut self.group {
+            Some(group) if group.source == *source => {
+                if std::mem::replace(&mut group.next_naming, next_naming) == naming {
+                    return Ok(());
+                }
+                group
+            }
+            other => {
+                let source_offset = self.sources.position();
+                let encoded = source.encode();
+                self.sources.put(&encoded)?;
+                let source_length = encoded.len() as u64;
+                other.insert(OpenGroup { source: source.clone(), source_offset, source_length, next_naming })
+            }
+        };
+        let first_record = self.records.rows();
+        Ok(self.groups.push([first_record, group.source_offset, group.source_length, Group::encode_naming(naming)])?)
     }
 
     /// Writes the records' sections, so that indexes can be built from them.
     pub fn into_draft<'a>(mut self, alphabet: Alphabet, budget: Budget<'a>) -> Result<Draft<'a>> {
-        let (records, groups, text) = (self.records.rows(), self.groups.rows(), self.out.end_extent()?);
+        let records = self.records.rows();
+        let groups = self.groups.rows();
+        let text = self.out.end_extent()?;
         let record_table = self.records.finish([text.bytes, self.names.position()])?;
         let group_table = self.groups.finish([records, self.sources.position(), 0, 0])?;
-        let section = |part: Part, extent| Section { owner: 0, part: part as u8, extent, parameters: [0; 4] };
+        let section =
+            |part: Part, extent| Section { owner: RECORDS_OWNER, part: part as u8, extent, parameters: [0; 4] };
         let mut sections = vec![section(Part::Text, text)];
         let spools = [record_table, self.names, group_table, self.sources];
         for (part, spool) in [Part::Records, Part::Names, Part::Groups, Part::Sources].into_iter().zip(spools) {
             spool.copy_to(&mut self.out)?;
             sections.push(section(part, self.out.end_extent()?));
         }
+        // These bytes lead UTF-8 characters of two, three and four bytes.
         let widest = 1 + [0xc2, 0xe0, 0xf0].iter().filter(|&&lead| self.greatest_lead >= lead).count() as u8;
         let footer = Footer { records, groups, widest, shares: [0; 256], sections };
         let file =
@@ -134,9 +160,10 @@ impl SegmentWriter {
         let pool = BufferPool::new(budget.memory.min(16 << 20) / 16);
         let mut segment = Segment::assemble(self.id, file, footer, alphabet, &pool)?;
         segment.footer.shares = sample_shares(&segment)?;
-        let (footer, segment) = (segment.footer.clone(), Arc::new(segment));
+        let footer = segment.footer.clone();
+        let segment = Arc::new(segment);
         let mut draft = Draft { disk: self.disk, out: self.out, footer, segment: segment.clone(), pool, budget };
-        if records > names::FEW_RECORDS || text.pages() > 16 {
+        if records > names::FEW_RECORDS || text.pages() > FEW_TEXT_PAGES {
             // With this copy the records can be rescued from a file whose end is lost.
             draft.out.write(&draft.footer.encode())?;
             draft.out.end_extent()?;
@@ -144,15 +171,17 @@ impl SegmentWriter {
         if records > names::FEW_RECORDS {
             let quiet = Budget { progress: &|_| (budget.progress)(0), ..budget };
             let built = build_lists(&draft.disk, &mut draft.out, &NamePairs(&segment), records, names::SHAPE, quiet)?;
-            draft.add_section(0, Part::NameLists as u8, built.lists, [0; 4]);
-            draft.add_section(0, Part::NameDictionary as u8, built.dictionary, [built.list_count, 0, 0, 0]);
+            draft.add_section(RECORDS_OWNER, Part::NameLists as u8, built.lists, [0; 4]);
+            draft.add_section(RECORDS_OWNER, Part::NameDictionary as u8, built.dictionary, [built.list_count, 0, 0, 0]);
         }
         Ok(draft)
     }
 }
 
 fn sample_shares(segment: &Segment) -> Result<[u16; 256]> {
-    let (mut reader, mut counts, text) = (segment.reader(), [0_u64; 256], &segment.text);
+    let mut reader = segment.reader();
+    let mut counts = [0_u64; 256];
+    let text = &segment.text;
     for index in (0..text.pages()).step_by(text.pages().div_ceil(SAMPLE_PAGES).max(1) as usize) {
         let length = (text.bytes() - index * PAYLOAD as u64).min(PAYLOAD as u64) as usize;
         reader.page(text, index)?[..length].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
@@ -197,7 +226,8 @@ impl Draft<'_> {
 
     /// Makes the sections added so far readable through `segment`.
     pub fn reopen(&mut self) -> Result<()> {
-        let (id, alphabet) = (self.segment.id, self.segment.coding.alphabet);
+        let id = self.segment.id;
+        let alphabet = self.segment.coding.alphabet;
         let file = PageFile::open(&*self.disk, &Segment::file_name(id), id, self.out.flush()?, IoMode::Buffered)?;
         self.segment = Arc::new(Segment::assemble(id, file, self.footer.clone(), alphabet, &self.pool)?);
         Ok(())

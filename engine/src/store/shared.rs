@@ -12,7 +12,7 @@ use super::manifest::{self, Entry, MANIFEST, Manifest};
 use super::options::Options;
 use crate::alphabet::Alphabet;
 use crate::error::{Error, Result};
-use crate::query::Scope;
+use crate::search::Scope;
 use crate::segment::{Live, Segment};
 
 /// One commit, with its files open.

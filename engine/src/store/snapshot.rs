@@ -8,7 +8,10 @@ use super::info::Info;
 use super::records::Records;
 use super::shared::Commit;
 use crate::error::{Error, Result};
-use crate::query::{Matches, Query, Scope, Searches};
+use crate::search::Scope;
+use crate::search::passages::{PassageQuery, Passages};
+use crate::search::similar::{SimilarQuery, SimilarRecords};
+use crate::search::substring::{Matches, Query, Searches};
 use crate::segment::{Catalog, Live, Record, Source, find_name};
 
 /// One commit of a store. It never changes, and outlasts later commits and compactions. Clones are cheap, and any
@@ -17,7 +20,13 @@ use crate::segment::{Catalog, Live, Record, Source, find_name};
 pub struct Snapshot(pub(super) Arc<Commit>);
 
 impl Snapshot {
-    /// Starts a search. This only checks the query: the work is done as rows are taken.
+    /// Starts a search for substrings. This only checks the query: the work is done as rows are taken.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an empty pattern, for k not below its length, or for a method that none of the store's
+    /// indexes serves. [`Error::Limit`] for a pattern that is too long.
+    ///
+    /// Taking a row may then give [`Error::Io`], [`Error::Damaged`], [`Error::Cancelled`] or [`Error::TimedOut`].
     pub fn search(&self, query: &Query) -> Result<Matches> {
         Matches::new(self.scope().clone(), query)
     }
@@ -25,7 +34,7 @@ impl Snapshot {
     /// Gives what [`Snapshot::search`] would for each query, but reads the text once for many that must scan it.
     ///
     /// It may take a few dozen queries ahead, and hold a megabyte of rows for each.
-    /// [`for_each_in_order`](crate::for_each_in_order) spreads groups of queries over threads.
+    /// To use several threads, give each a clone of the snapshot and a group of queries.
     ///
     /// ```
     /// # use gramstore::{Config, Query, Store};
@@ -43,12 +52,80 @@ impl Snapshot {
         Searches::new(self.scope().clone(), queries.into_iter())
     }
 
+    /// Starts a search for whole records that are near a string. This only checks the query: the work is done as
+    /// rows are taken. It is fastest with the [`2ti`](crate::IndexKind::TwoTier) index, and scans without.
+    ///
+    /// ```
+    /// use gramstore::{Config, Index, IndexKind, SimilarQuery, Store};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let store = Store::create(folder.path(), &Config::default().with_indexes([Index::new(IndexKind::TwoTier)]))?;
+    /// let mut writer = store.writer()?;
+    /// writer.add("first", "Ida Lind")?;
+    /// writer.add("second", "Ada Lund")?;
+    /// writer.commit()?;
+    ///
+    /// let query = SimilarQuery::new("Lund Ada").distance(2).moves(true);
+    /// let rows = store.snapshot()?.similar(&query)?.collect::<Result<Vec<_>, _>>()?;
+    /// assert_eq!((rows.len(), rows[0].text(), rows[0].cost()), (1, &b"Ada Lund"[..], 2));
+    /// # Ok::<(), gramstore::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an empty string, or a method other than `Auto` and `Scan`. [`Error::Limit`] for a string
+    /// or a distance that is too great. Taking a row may fail as for [`Snapshot::search`].
+    pub fn similar(&self, query: &SimilarQuery) -> Result<SimilarRecords> {
+        SimilarRecords::new(self.scope().clone(), query)
+    }
+
+    /// Starts a search for passages that hold the pattern's blocks in any order. This only checks the query: the
+    /// work is done as rows are taken. An [`esp`](crate::IndexKind::Esp) index makes it faster, and changes no row.
+    ///
+    /// ```
+    /// use gramstore::{Config, Index, IndexKind, PassageQuery, Store};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let store = Store::create(folder.path(), &Config::default().with_indexes([Index::new(IndexKind::Esp)]))?;
+    /// let mut writer = store.writer()?;
+    /// writer.add("log", "Wind rose in the night, so we stayed in harbour and mended both nets.")?;
+    /// writer.add("list", "To do: oil the winch, paint the hull, and check the anchor chain.")?;
+    /// writer.commit()?;
+    ///
+    /// let query = PassageQuery::new("paint the hull, oil the winch, and check the anchor").top(1);
+    /// let best = store.snapshot()?.passages(&query)?.next().unwrap()?;
+    /// assert_eq!(best.record().name(), b"list");
+    /// # Ok::<(), gramstore::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an empty pattern, a query with neither a greatest score nor a number of rows, or a method
+    /// other than `Auto` and `Scan`. [`Error::Limit`] for a pattern that is too long. Taking a row may fail as for
+    /// [`Snapshot::search`].
+    pub fn passages(&self, query: &PassageQuery) -> Result<Passages> {
+        Passages::new(self.scope().clone(), query)
+    }
+
+    /// The earlier name of [`Snapshot::passages`].
+    ///
+    /// # Errors
+    /// As for that.
+    #[deprecated(note = "renamed to `passages`")]
+    pub fn search_moves(&self, query: &PassageQuery) -> Result<Passages> {
+        self.passages(query)
+    }
+
     /// The first record with this name.
+    ///
+    /// # Errors
+    /// [`Error::Io`] or [`Error::Damaged`] if a page cannot be read.
     pub fn get(&self, name: impl AsRef<[u8]>) -> Result<Option<Record>> {
         Ok(self.named(name.as_ref(), 1)?.pop())
     }
 
     /// Every record with this name, in order.
+    ///
+    /// # Errors
+    /// [`Error::Io`] or [`Error::Damaged`] if a page cannot be read.
     pub fn get_all(&self, name: impl AsRef<[u8]>) -> Result<Vec<Record>> {
         self.named(name.as_ref(), usize::MAX)
     }
@@ -56,7 +133,8 @@ impl Snapshot {
     fn named(&self, name: &[u8], most: usize) -> Result<Vec<Record>> {
         let mut records = Vec::new();
         for Live { segment, deleted } in &self.scope().segments {
-            let (mut catalog, mut reader) = (Catalog::new(segment), segment.reader());
+            let mut catalog = Catalog::new(segment);
+            let mut reader = segment.reader();
             let mut next = find_name(segment, name)?;
             while let Some(run) = next(deleted)? {
                 records.push(catalog.record_at(&mut reader, run.start)?);
@@ -75,13 +153,16 @@ impl Snapshot {
 
     /// The sources, in order, each with the number of its records that are left. One whose records were not added
     /// together comes several times.
+    ///
+    /// # Errors
+    /// [`Error::Io`] or [`Error::Damaged`] if a page cannot be read.
     pub fn sources(&self) -> Result<Vec<(Source, u64)>> {
         let mut sources: Vec<(Source, u64)> = Vec::new();
         for Live { segment, deleted } in &self.scope().segments {
             Catalog::new(segment).for_each_group(&mut segment.reader(), 0, |_, _, group| {
                 let records = deleted.alive(group.records.clone()).map(|run| run.end - run.start).sum();
                 match sources.last_mut() {
-                    Some(last) if last.0 == *group.source => last.1 += records,
+                    Some((source, count)) if *source == *group.source => *count += records,
                     _ => sources.extend((records > 0).then(|| ((*group.source).clone(), records))),
                 }
                 Ok::<bool, Error>(true)
@@ -96,6 +177,9 @@ impl Snapshot {
     }
 
     /// Its sizes. No page is read.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`] if a segment's description of an index is impossible.
     pub fn info(&self) -> Result<Info> {
         Info::of(&self.0)
     }

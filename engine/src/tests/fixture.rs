@@ -43,7 +43,7 @@ fn the_text_store() {
         assert_eq!(rows(snapshot, &Query::new("--------").method(Method::Partition)).unwrap().len(), 593);
         let near = SimilarQuery::new("the keeper lit a lantern at dusk").distance(3);
         assert_eq!(similar(snapshot, &near).unwrap(), ["log.txt:300 3"]);
-        let moved = passages(snapshot, &MovesQuery::new("the lantern at dusk the keeper lit").top(1)).unwrap();
+        let moved = passages(snapshot, &PassageQuery::new("the lantern at dusk the keeper lit").top(1)).unwrap();
         assert!(moved[0].starts_with("log.txt:300 0-34 "), "{moved:?}");
 
         let menu = snapshot.get("menu").unwrap().unwrap();

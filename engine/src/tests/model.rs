@@ -91,7 +91,7 @@ fn compare(random: &mut Rng, snapshot: &Snapshot, model: &[Plain]) {
     }
     let near = [SimilarQuery::new(MOTIF).distance(3), SimilarQuery::new(MOTIF).top(4)][random.usize(..2)].clone();
     assert_eq!(similar(snapshot, &near).unwrap(), similar(&fresh, &near.method(Method::Scan)).unwrap());
-    let moves = [MovesQuery::new(MOTIF).max_score(12), MovesQuery::new(MOTIF).top(4)][random.usize(..2)].clone();
+    let moves = [PassageQuery::new(MOTIF).max_score(12), PassageQuery::new(MOTIF).top(4)][random.usize(..2)].clone();
     assert_eq!(passages(snapshot, &moves).unwrap(), passages(&fresh, &moves.method(Method::Scan)).unwrap());
 }
 

@@ -39,10 +39,10 @@ pub fn rows(snapshot: &Snapshot, query: &Query) -> Result<Vec<String>> {
 }
 
 /// Each passage as `name start-end score`.
-pub fn passages(snapshot: &Snapshot, query: &MovesQuery) -> Result<Vec<String>> {
+pub fn passages(snapshot: &Snapshot, query: &PassageQuery) -> Result<Vec<String>> {
     let show =
         |row: Passage| format!("{} {}-{} {}", row.record().name().escape_ascii(), row.start(), row.end(), row.score());
-    snapshot.search_moves(query)?.map(|row| row.map(show)).collect()
+    snapshot.passages(query)?.map(|row| row.map(show)).collect()
 }
 
 /// Each similar record as `name cost`.

@@ -86,16 +86,16 @@ fn answers(snapshot: &Snapshot, choice: u8) -> Vec<Vec<Result<Vec<String>>>> {
     let methods = [Method::Scan].iter().chain(Method::ALL.iter().filter(|&&method| method != Method::Scan));
     let rows = methods.map(|&method| search(snapshot, &query.clone().method(method)));
     let mut questions = vec![rows.filter(|rows| !matches!(rows, Err(Error::Invalid(_)))).collect()];
-    let moves = MovesQuery::new(pattern);
+    let moves = PassageQuery::new(pattern);
     let moves = if choice & 32 == 0 { moves.max_score((choice % 32).into()) } else { moves.top(3) };
     let passages = |method| {
         let show = |row: Passage| format!("{:?} {} {}", row.record(), row.start(), row.score());
-        snapshot.search_moves(&moves.clone().method(method))?.map(|row| row.map(show)).collect()
+        snapshot.passages(&moves.clone().method(method))?.map(|row| row.map(show)).collect()
     };
     questions.push([Method::Scan, Method::Auto].map(passages).into());
     let near = SimilarQuery::new(pattern).distance((choice / 4 % 4).into()).ignore_case(choice & 16 != 0);
     let near = [near.clone(), near.clone().top(3), near.distance(1).moves(true)][usize::from(choice % 3)].clone();
-    let near = if choice & 64 == 0 { near } else { near.filters(true, true, true) };
+    let near = if choice & 64 == 0 { near } else { near.only_filters(SimilarFilters::ALL) };
     let similar = |method| {
         let show = |row: Similar| format!("{:?} {}", row.record(), row.cost());
         snapshot.similar(&near.clone().method(method))?.map(|row| row.map(show)).collect()

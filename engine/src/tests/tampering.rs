@@ -7,7 +7,7 @@ use super::search::seeds;
 use super::support::{eager, passages, shared, similar};
 use super::tamper::{EDIT_BYTES, MOTIF, configs, exercise, fill, tampered};
 use crate::segment::Segment;
-use crate::{Method, MovesQuery, SimilarQuery};
+use crate::{Method, PassageQuery, SimilarQuery};
 
 #[test]
 fn resealed_damage_is_an_error_or_harmless() {
@@ -52,7 +52,7 @@ fn a_rescued_store_leaves_its_indexes_alone() {
     fill(&mut eager().load(folder.path(), configs().last().unwrap()).unwrap()).unwrap();
     std::fs::remove_file(folder.path().join("manifest")).unwrap();
     let (snapshot, _) = eager().rescue(folder.path()).unwrap();
-    let (near, moved) = (SimilarQuery::new(MOTIF).distance(2), MovesQuery::new(MOTIF).max_score(20));
+    let (near, moved) = (SimilarQuery::new(MOTIF).distance(2), PassageQuery::new(MOTIF).max_score(20));
     let answers = |method| {
         let near = similar(&snapshot, &near.clone().method(method)).unwrap();
         [near, passages(&snapshot, &moved.clone().method(method)).unwrap()]

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use gramstore::{Cancel, MovesQuery, Query, SimilarQuery};
+use gramstore::{Cancel, PassageQuery, Query, SimilarQuery};
 use pyo3::prelude::*;
 
 use crate::errors::invalid;
@@ -40,11 +40,11 @@ impl Keywords<'_> {
         Ok(self.deadline()?.into_iter().fold(query, SimilarQuery::deadline))
     }
 
-    pub fn moves_query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<MovesQuery> {
-        let query = self.set(MovesQuery::new(pattern).cancel(cancel), "max_score", MovesQuery::max_score)?;
-        let query = self.set(query, "top", MovesQuery::top)?;
-        let query = self.set_choice(query, "method", MovesQuery::method)?;
-        Ok(self.deadline()?.into_iter().fold(query, MovesQuery::deadline))
+    pub fn moves_query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<PassageQuery> {
+        let query = self.set(PassageQuery::new(pattern).cancel(cancel), "max_score", PassageQuery::max_score)?;
+        let query = self.set(query, "top", PassageQuery::top)?;
+        let query = self.set_choice(query, "method", PassageQuery::method)?;
+        Ok(self.deadline()?.into_iter().fold(query, PassageQuery::deadline))
     }
 
     fn deadline(&self) -> PyResult<Option<Instant>> {

@@ -95,7 +95,7 @@ impl Snapshot {
         let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
         let (query, mut offsets) =
             Keywords::read(options, |k| Ok((k.moves_query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
-        let mut rows = self.own.search_moves(&query).or_raise()?;
+        let mut rows = self.own.passages(&query).or_raise()?;
         Stream::start(self.alphabet, cancel, move |put| {
             while let Some(row) = rows.next().transpose()? {
                 let text = row.text()?;

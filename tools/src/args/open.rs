@@ -1,4 +1,4 @@
-//! The means of a command that searches a store.
+//! The resources of a command that searches a store.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ use super::values::{size, threads};
 use crate::report::warn;
 
 /// A few more threads than processors hide waits for the disk. Many more only take memory.
-const THREADS_A_PROCESSOR: usize = 8;
+const MAX_THREADS_PER_PROCESSOR: usize = 8;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
@@ -29,8 +29,14 @@ pub struct OpenArgs {
 impl OpenArgs {
     /// The store's last commit.
     pub fn open(&self, store: &Path) -> Result<Snapshot> {
-        let options = self.cache.into_iter().fold(Options::new().direct(self.direct), Options::cache);
-        let snapshot = self.threads.into_iter().fold(options, Options::threads).open(store)?.snapshot()?;
+        let mut options = Options::new().direct(self.direct);
+        if let Some(bytes) = self.cache {
+            options = options.cache(bytes);
+        }
+        if let Some(threads) = self.threads {
+            options = options.threads(threads);
+        }
+        let snapshot = options.open(store)?.snapshot()?;
         if self.direct && snapshot.info().is_ok_and(|info| info.segments > 0 && !info.direct) {
             warn("this file system has no direct I/O, so --direct has no effect");
         }
@@ -43,6 +49,6 @@ impl OpenArgs {
             return 1;
         }
         let processors = std::thread::available_parallelism().map_or(1, usize::from);
-        self.threads.map_or(processors, |threads| threads.min(THREADS_A_PROCESSOR * processors))
+        self.threads.map_or(processors, |threads| threads.min(MAX_THREADS_PER_PROCESSOR * processors))
     }
 }

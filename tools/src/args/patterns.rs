@@ -56,14 +56,20 @@ pub struct Pattern {
     /// `pattern`, a line number or a FASTA name.
     pub id: Vec<u8>,
     pub text: Vec<u8>,
-    place: Option<(Arc<Path>, u64)>,
+    location: Option<Location>,
+}
+
+/// Where in its file a pattern is.
+struct Location {
+    path: Arc<Path>,
+    line: u64,
 }
 
 impl Pattern {
     /// Says in an error where in its file the pattern is.
     pub fn locate(&self, error: anyhow::Error) -> anyhow::Error {
-        match &self.place {
-            Some((path, line)) => error.context(format!("{}:{line}", file_name(path))),
+        match &self.location {
+            Some(Location { path, line }) => error.context(format!("{}:{line}", file_name(path))),
             None => error,
         }
     }
@@ -84,17 +90,17 @@ impl Patterns {
     }
 
     /// Drops white space from a sequence, as the FASTA reader does, and warns of the first pattern that looks amiss.
-    fn tidy(&mut self, mut pattern: Pattern) -> Pattern {
-        let doubt = match self.alphabet {
-            Alphabet::Dna => tidy_sequence(&mut pattern.text, |byte| b"ACGTURYSWKMBDHVN-.".contains(&byte), "base"),
+    fn clean(&mut self, mut pattern: Pattern) -> Pattern {
+        let oddity = match self.alphabet {
+            Alphabet::Dna => clean_sequence(&mut pattern.text, |byte| b"ACGTURYSWKMBDHVN-.".contains(&byte), "base"),
             Alphabet::Protein => {
-                tidy_sequence(&mut pattern.text, |byte| byte.is_ascii_uppercase() || b"*-.".contains(&byte), "residue")
+                clean_sequence(&mut pattern.text, |byte| byte.is_ascii_uppercase() || b"*-.".contains(&byte), "residue")
             }
-            _ => (pattern.place.is_some() && pattern.text.trim_ascii() != pattern.text)
+            _ => (pattern.location.is_some() && pattern.text.trim_ascii() != pattern.text)
                 .then(|| "starts or ends with white space, which is searched for too".into()),
         };
-        if let Some(doubt) = doubt.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
-            warn(format_args!("{:#}", pattern.locate(anyhow!("the pattern {doubt}"))));
+        if let Some(oddity) = oddity.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
+            warn(format_args!("{:#}", pattern.locate(anyhow!("the pattern {oddity}"))));
         }
         pattern
     }
@@ -115,7 +121,7 @@ impl Iterator for Patterns {
 
     fn next(&mut self) -> Option<Result<Pattern>> {
         if let Some(text) = self.typed.take() {
-            return Some(Ok(self.tidy(Pattern { id: b"pattern".into(), text, place: None })));
+            return Some(Ok(self.clean(Pattern { id: b"pattern".into(), text, location: None })));
         }
         loop {
             let (path, patterns) = self.file.as_mut()?;
@@ -128,8 +134,8 @@ impl Iterator for Patterns {
                 Ok(read) => read,
                 Err(error) => return Some(Err(error.into())),
             };
-            let place = Some((path.clone(), read.line()));
-            let pattern = self.tidy(Pattern { id: read.id().into(), text: read.text().into(), place });
+            let location = Some(Location { path: path.clone(), line: read.line() });
+            let pattern = self.clean(Pattern { id: read.id().into(), text: read.text().into(), location });
             let is_blank_line = pattern.text.is_empty() && !read.text().is_empty();
             if !is_blank_line {
                 return Some(Ok(pattern));
@@ -139,7 +145,7 @@ impl Iterator for Patterns {
 }
 
 /// Returns what is odd about the rest, if anything is.
-fn tidy_sequence(text: &mut Vec<u8>, is_symbol: impl Fn(u8) -> bool, symbol: &str) -> Option<String> {
+fn clean_sequence(text: &mut Vec<u8>, is_symbol: impl Fn(u8) -> bool, symbol: &str) -> Option<String> {
     let first_odd = |text: &[u8]| text.iter().copied().find(|byte| !is_symbol(byte.to_ascii_uppercase()));
     first_odd(text)?;
     match str::from_utf8(text) {

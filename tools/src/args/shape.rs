@@ -100,11 +100,13 @@ impl clap::Args for Parameters {
         command.args(Parameter::ALL.iter().map(|&parameter| {
             let meaning = match parameter {
                 Parameter::Q => "The length of a gram",
-                Parameter::Alpha => "The most places in a list",
+                Parameter::Alpha => "The most postings in a list",
                 Parameter::Vocabulary => "In place of --alpha, about how many lists there are",
                 Parameter::M => "The length of a subsequence",
                 Parameter::N => "The length of a gram in the front end",
                 Parameter::H => "The distance between samples",
+                // Every parameter is a flag, and this one's values are given by name.
+                #[allow(deprecated)]
                 Parameter::Trie => "The form of the trie",
                 Parameter::FrequencyRange => "The most by which a symbol's counts differ in a compact trie's node",
                 Parameter::MinCluster => "The fewest records in a compact trie's cluster",

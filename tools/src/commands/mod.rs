@@ -1,7 +1,6 @@
 //! A module for each subcommand, with its `Args` and its `run`.
 
 pub mod add;
-mod batch;
 pub mod build;
 pub mod check;
 pub mod compact;
@@ -13,8 +12,6 @@ pub mod man;
 pub mod merge;
 pub mod remove;
 pub mod search;
-pub mod search_moves;
-pub mod similar;
 mod status;
 pub mod sync;
 

@@ -11,8 +11,10 @@ const LABELS: [&str; 3] = ["  pattern  ", "           ", "  text     "];
 
 /// Appends blocks of three lines, in which `|` joins equal symbols and `-` stands for a missing one.
 pub fn write_alignment(pattern: &[u8], text: &[u8], cigar: &str, alphabet: Alphabet, out: &mut Vec<u8>) {
-    let (mut pattern, mut text) = (symbols(pattern, alphabet), symbols(text, alphabet));
-    let (mut lines, mut used) = (<[String; 3]>::default(), 0);
+    let mut pattern = symbols(pattern, alphabet);
+    let mut text = symbols(text, alphabet);
+    let mut lines = <[String; 3]>::default();
+    let mut used = 0;
     for operation in operations(cigar) {
         let above = if operation == 'D' { None } else { pattern.next() }.unwrap_or_else(|| "-".into());
         let below = if operation == 'I' { None } else { text.next() }.unwrap_or_else(|| "-".into());

@@ -42,7 +42,8 @@ pub fn write_in_context(
     let (matched, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
     let before = &before[memchr::memrchr(b'\n', before).map_or(0, |end| end + 1)..];
     let after = memchr::memchr(b'\n', after).map_or(after, |end| after[..end].trim_ascii_end());
-    let (left, right) = (last(before, context), first(after, context));
+    let left = last(before, context);
+    let right = first(after, context);
 
     out.extend_from_slice(if left.len() < before.len() && context > 0 { CUT } else { b"" });
     out.extend_from_slice(shown(left).as_bytes());

@@ -17,7 +17,6 @@ pub enum Cell<'a> {
     Word(&'a str),
     Number(u64),
     /// `true` or `false`.
-    #[allow(dead_code)]
     Flag(bool),
 }
 

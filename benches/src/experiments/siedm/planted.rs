@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use fastrand::Rng;
-use gramstore::{MovesQuery, Passage};
+use gramstore::{Passage, PassageQuery};
 
 use super::args::Args;
 use super::subject::Subject;
@@ -41,7 +41,7 @@ fn covers(row: &Passage, passage: &[u8]) -> Result<bool> {
 fn find(subject: &Subject, pattern: &[u8], passage: &[u8]) -> Result<Option<(usize, u32)>> {
     // The best row starts the top 10 too, and is much cheaper to find alone.
     for top in [1, TOP] {
-        for (rank, row) in subject.snapshot.search_moves(&MovesQuery::new(pattern).top(top))?.enumerate() {
+        for (rank, row) in subject.snapshot.passages(&PassageQuery::new(pattern).top(top))?.enumerate() {
             let row = row?;
             if covers(&row, passage)? {
                 return Ok(Some((rank, row.score())));
@@ -75,7 +75,7 @@ pub fn measure(subject: &Subject, args: &Args, report: &mut Report) -> Result<()
         let mut scores = Vec::new();
         for _ in 0..UNRELATED_PATTERNS {
             let backwards: Vec<u8> = subject.passage(random, length)?.into_iter().rev().collect();
-            let best = subject.snapshot.search_moves(&MovesQuery::new(backwards).top(1))?.next().transpose()?;
+            let best = subject.snapshot.passages(&PassageQuery::new(backwards).top(1))?.next().transpose()?;
             scores.extend(best.map(|row| row.score()));
         }
         let [least, middle, most] = spread(&scores);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use gramstore::{Method, MovesQuery, MovesStats};
+use gramstore::{Method, PassageQuery, PassageStats};
 
 use super::args::Args;
 use super::subject::Subject;
@@ -36,15 +36,15 @@ pub const METHOD: &str = "Patterns are seeded random passages of the corpus. Fig
 
 struct Sample {
     ms: f64,
-    stats: MovesStats,
+    stats: PassageStats,
 }
 
 /// Searches for one pattern after another, until the time is up.
-fn series(subject: &Subject, args: &Args, patterns: &[Vec<u8>], query: &MovesQuery) -> Result<Vec<Sample>> {
+fn series(subject: &Subject, args: &Args, patterns: &[Vec<u8>], query: &PassageQuery) -> Result<Vec<Sample>> {
     let started = Instant::now();
     let search = |pattern| {
         let (stats, ms) = timed(|| {
-            let mut rows = subject.snapshot.search_moves(&query.with_pattern(pattern))?;
+            let mut rows = subject.snapshot.passages(&query.with_pattern(pattern))?;
             rows.try_for_each(|row| row.map(drop)).map(|()| rows.stats())
         })?;
         Ok(Sample { ms, stats })
@@ -54,9 +54,9 @@ fn series(subject: &Subject, args: &Args, patterns: &[Vec<u8>], query: &MovesQue
 }
 
 /// A checksum of the rows within each threshold.
-fn digests(subject: &Subject, query: &MovesQuery) -> Result<[u32; THRESHOLDS.len()]> {
+fn digests(subject: &Subject, query: &PassageQuery) -> Result<[u32; THRESHOLDS.len()]> {
     let mut hashers = THRESHOLDS.map(|_| crc32fast::Hasher::new());
-    for row in subject.snapshot.search_moves(query)? {
+    for row in subject.snapshot.passages(query)? {
         let row = row?;
         for (hasher, _) in hashers.iter_mut().zip(THRESHOLDS).filter(|(_, most)| row.score() <= *most) {
             hasher.update(row.record().name());
@@ -73,7 +73,7 @@ pub fn measure(subject: &Subject, args: &Args, report: &mut Report) -> Result<()
         let random = &mut subject.random(length.into());
         let patterns = (0..args.pattern_count()).map(|_| subject.passage(random, length));
         let patterns: Vec<Vec<u8>> = patterns.collect::<Result<_>>()?;
-        let (query, mut slowest) = (MovesQuery::new(&patterns[0]), 0.0_f64);
+        let (query, mut slowest) = (PassageQuery::new(&patterns[0]), 0.0_f64);
         let scan = query.clone().method(Method::Scan);
         let expected = digests(subject, &scan.clone().max_score(THRESHOLDS[THRESHOLDS.len() - 1]))?;
         let scan_ms = median(series(subject, args, &patterns, &scan.max_score(THRESHOLDS[0]))?.iter().map(|s| s.ms));
@@ -85,7 +85,7 @@ pub fn measure(subject: &Subject, args: &Args, report: &mut Report) -> Result<()
             ensure!(is_equal, "the index and the scan disagree on {query:?}");
             let middle = |figure: fn(&Sample) -> f64| median(samples.iter().map(figure));
             let count =
-                |counter: fn(&MovesStats) -> u64| median(samples.iter().map(|s| counter(&s.stats) as f64)) as u64;
+                |counter: fn(&PassageStats) -> u64| median(samples.iter().map(|s| counter(&s.stats) as f64)) as u64;
             let ms = middle(|sample| sample.ms);
             table.push(row![
                 length,

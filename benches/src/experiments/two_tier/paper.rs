@@ -1,7 +1,7 @@
 //! The paper's Figures 4 to 9.
 
 use anyhow::Result;
-use gramstore::{Index, IndexKind, Parameter, SimilarQuery};
+use gramstore::{Index, IndexKind, Parameter, SimilarFilters, SimilarQuery, TrieForm};
 
 use super::strings::{Built, queries, shuffled};
 use crate::bench::Bench;
@@ -31,8 +31,7 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(bench: &Bench, strings: &[String], count: usize, settings: &[(Parameter, u64)]) -> Result<Self> {
-        let index = settings.iter().fold(Index::new(IndexKind::TwoTier), |index, set| index.with(set.0, set.1));
+    fn new(bench: &Bench, strings: &[String], count: usize, index: Index) -> Result<Self> {
         let (built, queries) = (Built::new(bench, strings, index)?, queries(strings, count, true, bench.seed));
         let trial = Self { built, records: strings.len(), queries };
         trial.filter(3, true, BOTH)?;
@@ -41,7 +40,8 @@ impl Trial {
 
     /// The milliseconds that a query takes to filter, and the percentage of records that it rules out.
     fn filter(&self, k: u32, moves: bool, (trie, signatures, lists): Filters) -> Result<(f64, Percent)> {
-        let query = SimilarQuery::new("").distance(k).moves(moves).filters(trie, signatures, lists);
+        let query =
+            SimilarQuery::new("").distance(k).moves(moves).only_filters(SimilarFilters { trie, signatures, lists });
         let count = |string| self.built.snapshot.similar(&query.with_string(string))?.count_candidates();
         let (left, ms) = timed(|| self.queries.iter().map(count).sum::<gramstore::Result<u64>>())?;
         Ok((ms / self.queries.len() as f64, self.percent(left)))
@@ -76,7 +76,7 @@ fn collection(bench: &Bench, corpora: &[&str], most: usize) -> Result<Vec<String
 
 pub fn run(bench: &Bench, quick: bool, report: Report) -> Result<Report> {
     let (sizes, count): (&[usize], _) = if quick { (&[1_000, 2_000], 5) } else { (&[5_000, 30_000, 55_000], 100) };
-    let (mut report, forms, most) = (report.method(METHOD), Parameter::Trie.choices(), sizes[sizes.len() - 1]);
+    let (mut report, forms, most) = (report.method(METHOD), TrieForm::ALL, sizes[sizes.len() - 1]);
     let columns = ["strings", "n", "trie", "build ms", "index MB", "trie MB", "filter ms, k=9", "filtered, k=6"];
     let mut by_n = Table::new("The three tries against n", &columns);
     let columns = ["strings", "k", "full ms", "ordered ms", "compact ms", "full, ordered", "compact"];
@@ -95,14 +95,29 @@ pub fn run(bench: &Bench, quick: bool, report: Report) -> Result<Report> {
         step(&format!("the paper's experiments on {name} strings"), || {
             for &n in sizes {
                 trials.clear();
-                for (form, label) in (0..).zip(forms) {
-                    let trial = Trial::new(bench, &strings[..n], count, &[(Parameter::Trie, form)])?;
+                for &form in forms {
+                    let trial =
+                        Trial::new(bench, &strings[..n], count, Index::new(IndexKind::TwoTier).with_trie(form))?;
                     let ((index, trie), (ms, _)) = (trial.built.megabytes()?, trial.filter(9, true, BOTH)?);
-                    by_n.push(row![name, n, *label, trial.built.ms, index, trie, ms, trial.filter(6, true, BOTH)?.1]);
+                    by_n.push(row![
+                        name,
+                        n,
+                        form.name(),
+                        trial.built.ms,
+                        index,
+                        trie,
+                        ms,
+                        trial.filter(6, true, BOTH)?.1
+                    ]);
                     trials.push(trial);
                 }
                 for size in if n == most { &[8, 32, 128][..] } else { &[128] } {
-                    let trial = Trial::new(bench, &strings[..n], count, &[(Parameter::MaxCluster, *size)])?;
+                    let trial = Trial::new(
+                        bench,
+                        &strings[..n],
+                        count,
+                        Index::new(IndexKind::TwoTier).with(Parameter::MaxCluster, *size),
+                    )?;
                     let [trie, grams, both, all] =
                         [TRIE, GRAMS, BOTH, ALL].map(|filters| trial.filter(1, true, filters));
                     let (trie, grams) = (trie?, grams?);
@@ -111,7 +126,7 @@ pub fn run(bench: &Bench, quick: bool, report: Report) -> Result<Report> {
             }
             for k in [1_u32, 2, 3, 6, 9] {
                 let each = trials.iter().map(|trial| trial.filter(k, true, BOTH)).collect::<Result<Vec<_>>>()?;
-                each.iter().zip(forms).for_each(|(result, form)| plot.add(form, k.into(), result.0));
+                each.iter().zip(forms).for_each(|(result, form)| plot.add(form.name(), k.into(), result.0));
                 by_k.push(row![name, k, each[0].0, each[1].0, each[2].0, each[0].1.as_str(), each[2].1.as_str()]);
                 let share = |moves, filters| trials[2].filter(k, moves, filters).map(|result| result.1);
                 let [rows, undecided] = trials[2].outcome(k)?;

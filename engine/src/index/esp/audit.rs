@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::grammar::Grammar;
 use super::layout::{Id, TERMINALS, key, orient, tier_above};
 use super::parse::{Parser, leaf_hash, pair_hash};
-use super::text::Text;
+use super::text::SymbolReader;
 use crate::error::Result;
 use crate::segment::{Catalog, Segment};
 
@@ -28,28 +28,32 @@ pub(super) fn audit(segment: &Arc<Segment>) -> Result<()> {
 
 /// Checks order, tiers and lengths, and sums what the table of parents should hold.
 fn check_rules(grammar: &mut Grammar) -> Result<u64> {
-    let (mut last, mut sum) = ((0, 0), 0_u64);
+    let mut last = (0, 0);
+    let mut sum = 0_u64;
     for id in TERMINALS..TERMINALS + grammar.totals.rules {
         let rule = grammar.rule(id)?;
-        let (left, right) = (grammar.rule(rule.left)?, grammar.rule(rule.right)?);
+        let left = grammar.rule(rule.left)?;
+        let right = grammar.rule(rule.right)?;
         let (major, minor) = orient(rule.tier, rule.left, rule.right);
-        let place = (key(rule.tier, major), minor);
+        let sort_key = (key(rule.tier, major), minor);
         let adds_up = (rule.symbols, rule.bytes) == (left.symbols + right.symbols, left.bytes + right.bytes);
         let is_above = rule.tier == tier_above(left.tier, right.tier) && rule.tier > left.tier.max(right.tier);
-        if !adds_up || !is_above || place <= last {
+        if !adds_up || !is_above || sort_key <= last {
             return Err(grammar.damaged("a rule of the grammar does not fit its children or its place").into());
         }
         // Searches come by the first column, which takes other paths through the table.
-        if place.0 != last.0 && grammar.find(rule.tier, rule.left, rule.right)?.map(|found| found.0) != Some(id) {
+        if sort_key.0 != last.0 && grammar.find(rule.tier, rule.left, rule.right)?.map(|found| found.0) != Some(id) {
             return Err(grammar.damaged("a rule of the grammar cannot be found").into());
         }
-        (last, sum) = (place, sum.wrapping_add(pair_hash(minor, id)));
+        last = sort_key;
+        sum = sum.wrapping_add(pair_hash(minor, id));
     }
     Ok(sum)
 }
 
 fn sum_parents(grammar: &mut Grammar) -> Result<u64> {
-    let (mut last, mut sum) = (None, 0_u64);
+    let mut last = None;
+    let mut sum = 0_u64;
     for ordinal in 0..grammar.totals.rules {
         let row = grammar.parents.at(&mut grammar.reader, ordinal)?.row;
         if last.replace(row) >= Some(row) {
@@ -62,7 +66,9 @@ fn sum_parents(grammar: &mut Grammar) -> Result<u64> {
 
 fn sum_roots(grammar: &mut Grammar) -> Result<u64> {
     let mut known = vec![(0, 0); grammar.totals.rules.clamp(1, REMEMBERED_HASHES) as usize];
-    let (mut last, mut sum, mut bytes) = (None, 0_u64, 0);
+    let mut last = None;
+    let mut sum = 0_u64;
+    let mut bytes = 0;
     for ordinal in 0..grammar.totals.roots {
         let row @ [root, record] = grammar.roots.at(&mut grammar.reader, ordinal)?.row;
         // Lengths add up, so this bounds the work of hashing by the size of the text.
@@ -89,8 +95,12 @@ fn hash_of(grammar: &mut Grammar, known: &mut [(Id, u64)], id: Id) -> Result<u64
 }
 
 fn parse_records(segment: &Arc<Segment>) -> Result<u64> {
-    let (mut reader, mut catalog, mut text) = (segment.reader(), Catalog::new(segment), Text::new(segment));
-    let (mut parser, mut leaves, mut sum) = (Parser::whole(), Vec::new(), 0_u64);
+    let mut reader = segment.reader();
+    let mut catalog = Catalog::new(segment);
+    let mut text = SymbolReader::new(segment);
+    let mut parser = Parser::whole();
+    let mut leaves = Vec::new();
+    let mut sum = 0_u64;
     for record in 0..segment.footer.records {
         let mut rest = catalog.span(&mut reader, record)?.text;
         while !rest.is_empty() {

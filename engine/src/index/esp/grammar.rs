@@ -9,7 +9,7 @@ use super::layout::{Id, Part, Rule, TERMINALS, Totals, key, orient};
 use super::text::width;
 use crate::alphabet::Alphabet;
 use crate::index::spec::IndexKind;
-use crate::segment::{Class, Segment};
+use crate::segment::{PageClass, Segment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -40,14 +40,11 @@ fn rows_of<const N: usize>(table: &mut Cursor<N>, reader: &mut Reader, rows: u64
 }
 
 impl Grammar {
-    pub fn is_in(segment: &Segment) -> bool {
-        segment.section(IndexKind::Esp.owner(), Part::Rules as u8).is_some()
-    }
-
     /// No page is read yet.
     pub fn open(segment: &Segment) -> Result<Self> {
-        let (owner, text_bytes) = (IndexKind::Esp.owner(), segment.text.bytes());
-        let region = |part: Part| segment.region(owner, part as u8, Class::Tree);
+        let owner = IndexKind::Esp.owner();
+        let text_bytes = segment.text.bytes();
+        let region = |part: Part| segment.region(owner, part as u8, PageClass::Tree);
         let [rules, roots, levels, _] = segment.section(owner, Part::Rules as u8).map_or([0; 4], |s| s.parameters);
         if rules > text_bytes || roots > segment.footer.records {
             return Err(segment.damaged("its grammar is larger than its text"));

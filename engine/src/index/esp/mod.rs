@@ -1,6 +1,6 @@
 //! The `esp` index: one grammar for a segment, made by edit-sensitive parsing, with a root for each record.
 //!
-//! It is searched from `passages`. The parse and the stored layout are described in `docs/passages.md`.
+//! `search/passages` reads it. `docs/format.md` has its stored layout.
 
 mod audit;
 mod build;
@@ -18,4 +18,4 @@ pub(super) use driver::Esp;
 pub(crate) use grammar::{Grammar, Side};
 pub(crate) use layout::{Id, Rule, TERMINALS, tier_above};
 pub(crate) use parse::{Hashed, Parser, leaf_hash, pair_hash};
-pub(crate) use text::{Text, decode, width};
+pub(crate) use text::{SymbolReader, decode, width};

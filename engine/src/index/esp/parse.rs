@@ -36,7 +36,7 @@ impl Hashed for u64 {
 
 /// The label of a node that repeats the one before it.
 const REPEAT: u8 = 0;
-/// The label of the first node, and of the places after the last.
+/// The label of the first node, and of the positions after the last.
 const EDGE: u8 = 1;
 /// A block's size depends on the labels of its first node and of so many more.
 const LOOKAHEAD: usize = 5;

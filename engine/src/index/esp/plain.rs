@@ -4,7 +4,7 @@ use super::parse::{leaf_hash, pair_hash};
 
 /// A node of a tree, over the symbols from `start` to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Node {
+pub(crate) struct PlainNode {
     pub start: usize,
     pub end: usize,
     pub hash: u64,
@@ -12,7 +12,9 @@ pub(crate) struct Node {
 
 /// Where blocks must start: at repetitions, at the stretches between them, and at the landmarks in those.
 fn anchors(hashes: &[u64]) -> Vec<usize> {
-    let (mut anchors, mut stretches, mut at) = (vec![0], Vec::<std::ops::Range<usize>>::new(), 0);
+    let mut anchors = vec![0];
+    let mut stretches = Vec::<std::ops::Range<usize>>::new();
+    let mut at = 0;
     for run in hashes.chunk_by(|a, b| a == b) {
         match stretches.last_mut() {
             _ if run.len() > 1 => anchors.push(at),
@@ -37,13 +39,13 @@ fn anchors(hashes: &[u64]) -> Vec<usize> {
 }
 
 /// Every node, with the root last.
-pub(crate) fn tree(symbols: &[u32]) -> Vec<Node> {
-    let leaf = |(start, &symbol)| Node { start, end: start + 1, hash: leaf_hash(symbol) };
-    let mut level: Vec<Node> = symbols.iter().enumerate().map(leaf).collect();
+pub(crate) fn tree(symbols: &[u32]) -> Vec<PlainNode> {
+    let leaf = |(start, &symbol)| PlainNode { start, end: start + 1, hash: leaf_hash(symbol) };
+    let mut level: Vec<PlainNode> = symbols.iter().enumerate().map(leaf).collect();
     let mut all = level.clone();
     while level.len() > 1 {
-        let mut join = |a: Node, b: Node| {
-            all.push(Node { start: a.start, end: b.end, hash: pair_hash(a.hash, b.hash) });
+        let mut join = |a: PlainNode, b: PlainNode| {
+            all.push(PlainNode { start: a.start, end: b.end, hash: pair_hash(a.hash, b.hash) });
             all[all.len() - 1]
         };
         let mut above = Vec::new();

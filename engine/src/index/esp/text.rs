@@ -41,8 +41,8 @@ pub(crate) fn width(alphabet: Alphabet, symbol: u32) -> u64 {
     }
 }
 
-/// Reads a segment's records from front to back, past the cache.
-pub(crate) struct Text {
+/// Reads a segment's records from front to back, past the buffer pool.
+pub(crate) struct SymbolReader {
     region: Region,
     alphabet: Alphabet,
     bytes: Vec<u8>,
@@ -50,16 +50,18 @@ pub(crate) struct Text {
     symbols: Vec<u32>,
 }
 
-impl Text {
+impl SymbolReader {
     pub fn new(segment: &Segment) -> Self {
-        let (region, alphabet) = (segment.text.clone(), segment.coding.alphabet);
+        let region = segment.text.clone();
+        let alphabet = segment.coding.alphabet;
         Self { region, alphabet, bytes: Vec::new(), base: 0, symbols: Vec::new() }
     }
 
     /// Takes about `step` bytes' symbols off the front of `rest`, which is what is left of a record.
     pub fn take(&mut self, reader: &mut Reader, rest: &mut Range<u64>, step: u64) -> Result<&[u32]> {
         // The last character may reach three bytes further.
-        let (wanted, end) = (step.min(rest.end - rest.start), rest.end.min(rest.start + step + 3));
+        let wanted = step.min(rest.end - rest.start);
+        let end = rest.end.min(rest.start + step + 3);
         if rest.start < self.base || end > self.base + self.bytes.len() as u64 {
             self.base = rest.start;
             self.bytes.clear();

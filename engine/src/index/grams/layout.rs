@@ -1,4 +1,4 @@
-//! Laying out pieces that have errors of their own, and guessing what any pieces would load.
+//! Laying out pieces that have errors of their own, and estimating what any pieces would load.
 //!
 //! Give disjoint pieces budgets e. A piece that is not within its budget has at least e + 1 errors, so if one found
 //! with d errors weighs e + 1 - d, the weights in a match add up to at least the sum of all e + 1, less k.
@@ -6,12 +6,18 @@
 use gramstore_pagefile::PAYLOAD;
 
 use super::counts::Counts;
-use super::estimate::{Load, work};
-use super::stored::Stored;
-use super::walk::{MAX_ERRORS, Piece};
-use crate::alphabet::Alphabet;
+use super::estimate::{PieceLoad, join_work};
+use super::lookup::Piece;
+use super::stored::GramIndex;
+use crate::cost_constants::{
+    DISTINCT_NEIGHBOURS, GRAM_PROSE_INDEPENDENCE, GRAM_SEQUENCE_INDEPENDENCE, NEIGHBOUR_PAGES, NEIGHBOUR_REGRESSION,
+    POSTING_BYTES,
+};
 use crate::index::costs::Work;
-use crate::index::plan::Request;
+use crate::index::plan::PlanRequest;
+
+/// An alphabet with fewer symbols in effect, such as DNA, needs longer pieces for each error.
+const SMALL_ALPHABET: f64 = 6.0;
 
 /// Pieces, and the weight that a match must reach with them.
 #[derive(Clone, PartialEq)]
@@ -21,85 +27,111 @@ pub(super) struct Layout {
 }
 
 /// The text as if it were random.
-pub(super) struct Model {
-    bytes: f64,
+pub(super) struct GramModel {
+    text_bytes: f64,
+    /// The alphabet's effective size.
     symbols: f64,
     /// The codes that are tried where a piece has an error to spare.
     branches: f64,
     /// Symbols after which a typical prefix is down to one list.
-    pub useful: f64,
-    depth: usize,
-    average_list: f64,
+    pub selective_depth: f64,
+    key_depth: usize,
+    mean_list_length: f64,
     dictionary_pages: f64,
 }
 
-impl Model {
-    pub fn new(stored: &Stored, request: &Request) -> Self {
-        let (bytes, coding) = (request.segment.text.bytes() as f64, request.pattern.coding);
-        let is_prose = matches!(coding.alphabet, Alphabet::Text | Alphabet::Bytes);
-        let symbols = request.segment.effective_symbols().powf(if is_prose { 0.7 } else { 0.97 });
-        let lists = stored.list_count.max(2) as f64;
+/// What a piece is expected to load, and the look-ups that would find it.
+struct PieceEstimate {
+    load: PieceLoad,
+    lookups: f64,
+}
+
+impl GramModel {
+    pub fn new(index: &GramIndex, request: &PlanRequest) -> Self {
+        let text_bytes = request.segment.text.bytes() as f64;
+        let coding = request.pattern.coding;
+        let independence =
+            if coding.alphabet.is_prose() { GRAM_PROSE_INDEPENDENCE } else { GRAM_SEQUENCE_INDEPENDENCE };
+        let symbols = request.segment.effective_symbols().powf(independence);
+        let lists = index.list_count.max(2) as f64;
         Self {
-            bytes,
+            text_bytes,
             symbols,
             branches: coding.last.into(),
-            useful: (lists.ln() / symbols.ln()).min(stored.depth() as f64),
-            depth: stored.depth(),
-            average_list: bytes / lists,
-            dictionary_pages: stored.dictionary.region().pages() as f64,
+            selective_depth: (lists.ln() / symbols.ln()).min(index.depth() as f64),
+            key_depth: index.depth(),
+            mean_list_length: text_bytes / lists,
+            dictionary_pages: index.dictionary_pages(),
         }
     }
 
-    /// Spreads `k + threshold` units of budget over `count` pieces, and the pattern over those.
-    pub fn layout(&self, request: &Request, count: usize, threshold: u32) -> Option<Layout> {
-        let (length, units) = (request.pattern.len(), (request.tolerance.k + threshold) as usize);
-        if count > units || units > count * (MAX_ERRORS as usize + 1) || units > length {
+    /// Spreads a weight of `k + threshold` evenly over `count` pieces, and the pattern over those.
+    pub fn layout(&self, request: &PlanRequest, count: usize, threshold: u32) -> Option<Layout> {
+        let length = request.pattern.len();
+        let total_weight = (request.tolerance.k + threshold) as usize;
+        if count > total_weight || total_weight > count * Piece::MAX_WEIGHT || total_weight > length {
             return None;
         }
+        let total_errors = total_weight - count;
         // A piece with one more error needs about this many more symbols to be as rare.
-        let extra = ((length - count) / (units - count).max(1)).min(if self.symbols < 6.0 { 3 } else { 2 });
-        let (plain, errors_before) = (length - extra * (units - count), |piece: usize| (units - count) * piece / count);
-        let start = |piece: usize| plain * piece / count + extra * errors_before(piece);
-        let piece = |piece| {
-            let errors = (errors_before(piece + 1) - errors_before(piece)) as u32;
-            let length = (start(piece + 1) - start(piece)).min(self.depth + errors as usize);
-            Piece { start: start(piece), length, errors }
+        let wanted_per_error = if self.symbols < SMALL_ALPHABET { 3 } else { 2 };
+        let symbols_per_error = ((length - count) / total_errors.max(1)).min(wanted_per_error);
+        let evenly_shared = length - symbols_per_error * total_errors;
+
+        let errors_before = |piece: usize| total_errors * piece / count;
+        let start = |piece: usize| evenly_shared * piece / count + symbols_per_error * errors_before(piece);
+        let piece = |piece: usize| {
+            let errors = errors_before(piece + 1) - errors_before(piece);
+            let length = (start(piece + 1) - start(piece)).min(self.key_depth + errors);
+            Piece { start: start(piece), length, errors: errors as u32 }
         };
         Some(Layout { pieces: (0..count).map(piece).collect(), threshold })
     }
 
     /// The expected work, with the look-ups.
-    pub fn work(&self, request: &Request, counts: &Counts, layout: &Layout) -> Work {
+    pub fn work(&self, request: &PlanRequest, counts: &Counts, layout: &Layout) -> Work {
+        let mut loads = Vec::with_capacity(layout.pieces.len());
         let mut lookups = 0.0;
-        let load =
-            |piece: &Piece| self.load(*piece, counts.of(piece), request.tolerance.substitutions_only, &mut lookups);
-        let loads: Vec<Load> = layout.pieces.iter().map(load).collect();
-        Work {
-            finding: request.costs.lookups(lookups, self.dictionary_pages),
-            ..work(request, &loads, layout.threshold)
+        for piece in &layout.pieces {
+            let estimate = self.estimate(*piece, counts.of(piece), request.tolerance.substitutions_only);
+            loads.push(estimate.load);
+            lookups += estimate.lookups;
         }
+        let lookup_cost = request.costs.lookups(lookups, self.dictionary_pages);
+        Work { lookup_cost, ..join_work(request, &loads, layout.threshold) }
     }
 
-    fn load(&self, piece: Piece, mut hits: f64, substitutions_only: bool, lookups: &mut f64) -> Load {
-        let (length, indels) = ((piece.length as f64).min(self.useful), f64::from(!substitutions_only));
+    /// Grows the piece's neighbourhood one error at a time, from the postings of the piece itself.
+    fn estimate(&self, piece: Piece, exact_hits: f64, substitutions_only: bool) -> PieceEstimate {
+        let length = (piece.length as f64).min(self.selective_depth);
+        let indels = f64::from(!substitutions_only);
         // A deletion leaves a shorter string, which is as many times more common as there are symbols.
-        let growth = 0.85 * length * (self.symbols - 1.0 + indels * self.symbols);
-        let (mut load, mut strings, mut asked) = (Load::default(), 1.0, 1.0);
+        let hit_growth = DISTINCT_NEIGHBOURS * length * (self.symbols - 1.0 + indels * self.symbols);
+        let mut load = PieceLoad::default();
+        // These three are of the strings that have just `errors` errors.
+        let mut hits = exact_hits;
+        let mut strings = 1.0;
+        let mut lookups = 1.0;
         for errors in 0..=piece.errors {
-            load.hits[(piece.errors - errors) as usize] = hits.min(self.bytes);
-            load.lists += (hits / self.average_list).max(1.0);
-            load.pages += if errors == 0 { 1.0 } else { 0.7 * strings } + 3.0 * hits / PAYLOAD as f64;
+            load.hits[piece.weight(errors) as usize - 1] = hits.min(self.text_bytes);
+            load.lists += (hits / self.mean_list_length).max(1.0);
+            let first_pages = if errors == 0 { 1.0 } else { NEIGHBOUR_PAGES * strings };
+            load.pages += first_pages + POSTING_BYTES * hits / PAYLOAD as f64;
             if errors < piece.errors {
-                // The neighbours of a rare or a common string are more ordinary than it is.
-                let ordinary =
-                    if errors == 0 { (self.bytes / self.symbols.powf(length) / hits.max(1.0)).powf(0.3) } else { 1.0 };
+                let regression = if errors == 0 { self.regression_to_mean(length, hits) } else { 1.0 };
+                // In so many ways is the same string reached.
                 let overlap = f64::from(2 * errors + 1);
-                hits *= ordinary * growth / overlap;
-                strings *= 0.85 * length * (self.symbols - 1.0) * (1.0 + indels) / overlap;
-                asked *= length * self.branches * (1.0 + indels) / overlap;
+                hits *= regression * hit_growth / overlap;
+                strings *= DISTINCT_NEIGHBOURS * length * (self.symbols - 1.0) * (1.0 + indels) / overlap;
+                lookups *= length * self.branches * (1.0 + indels) / overlap;
             }
         }
-        *lookups += asked;
-        load
+        PieceEstimate { load, lookups }
+    }
+
+    /// The neighbours of a rare or a common string are more ordinary than it is, by this factor.
+    fn regression_to_mean(&self, length: f64, hits: f64) -> f64 {
+        let mean_hits = self.text_bytes / self.symbols.powf(length);
+        (mean_hits / hits.max(1.0)).powf(NEIGHBOUR_REGRESSION)
     }
 }

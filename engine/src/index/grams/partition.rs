@@ -5,7 +5,7 @@ use std::ops::Range;
 use gramstore_postings::accelerated;
 
 use super::counts::Counts;
-use super::walk::Piece;
+use super::lookup::Piece;
 
 /// A pattern is cut in blocks, each with its share of the pieces, once the table would have more cells than this.
 const MAX_CELLS: usize = 1 << 16;
@@ -15,17 +15,17 @@ const BLOCK_SYMBOLS: usize = 192;
 pub(super) struct Partitioner<'a> {
     counts: &'a Counts,
     part: Range<usize>,
-    /// For each number of pieces, and each number of the part's first symbols, the least sum of places.
-    least: Vec<f32>,
+    /// For each number of pieces, and each number of the part's first symbols, the least sum of postings.
+    sums: Vec<f32>,
 }
 
 impl<'a> Partitioner<'a> {
     pub fn new(counts: &'a Counts) -> Self {
-        Self::of_part(counts, 0..counts.length)
+        Self::of_part(counts, 0..counts.pattern_length)
     }
 
     fn of_part(counts: &'a Counts, part: Range<usize>) -> Self {
-        Self { counts, least: vec![0.0; part.len() + 1], part }
+        Self { counts, sums: vec![0.0; part.len() + 1], part }
     }
 
     /// The best `count` disjoint pieces, which is at most the pattern's length. They need not cover it.
@@ -42,36 +42,47 @@ impl<'a> Partitioner<'a> {
         (0..blocks).flat_map(cut_block).collect()
     }
 
+    /// Fills in the table for one more piece.
     #[inline(always)]
     fn add_row(&mut self) {
-        let (width, filled) = (self.part.len() + 1, self.least.len());
-        self.least.resize(filled + width, f32::INFINITY);
-        let (before, row) = self.least[filled - width..].split_at_mut(width);
+        let width = self.part.len() + 1;
+        let filled = self.sums.len();
+        self.sums.resize(filled + width, f32::INFINITY);
+        let (before, row) = self.sums[filled - width..].split_at_mut(width);
         for size in 1..=self.counts.longest.min(width - 1) {
-            for ((least, before), places) in
-                row[size..].iter_mut().zip(&*before).zip(&self.counts.of_size(size)[self.part.start..])
-            {
-                *least = if before + places < *least { before + places } else { *least };
+            let last_piece = &self.counts.of_size(size)[self.part.start..];
+            for ((sum, before), postings) in row[size..].iter_mut().zip(&*before).zip(last_piece) {
+                // Unlike `f32::min`, this is one vector instruction.
+                *sum = if before + postings < *sum { before + postings } else { *sum };
             }
         }
-        row.iter_mut().fold(f32::INFINITY, |earlier, least| {
-            *least = if earlier < *least { earlier } else { *least };
-            *least
-        });
+        // The last piece may also end earlier.
+        let mut least = f32::INFINITY;
+        for sum in row {
+            least = if least < *sum { least } else { *sum };
+            *sum = least;
+        }
     }
 
     fn cut(&mut self, count: usize) -> Vec<Piece> {
-        let (width, mut pieces) = (self.part.len() + 1, Vec::with_capacity(count));
-        self.least.reserve(((count + 1) * width).saturating_sub(self.least.len()));
-        while self.least.len() < (count + 1) * width {
+        debug_assert!(count <= self.part.len());
+        let width = self.part.len() + 1;
+        self.sums.reserve(((count + 1) * width).saturating_sub(self.sums.len()));
+        while self.sums.len() < (count + 1) * width {
             accelerated(
                 #[inline(always)]
                 || self.add_row(),
             );
         }
+        self.trace_back(count)
+    }
+
+    fn trace_back(&self, count: usize) -> Vec<Piece> {
+        let width = self.part.len() + 1;
+        let mut pieces = Vec::with_capacity(count);
         let mut end = width - 1;
         for earlier in (0..count).rev() {
-            let (before, row) = self.least[earlier * width..].split_at(width);
+            let (before, row) = self.sums[earlier * width..].split_at(width);
             while end > earlier + 1 && row[end - 1] == row[end] {
                 end -= 1;
             }

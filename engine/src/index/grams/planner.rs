@@ -1,170 +1,255 @@
 //! The plans of a gram index, cheapest to make first: planning stops when it would cost more than it can save.
+//!
+//! 1. Choose exact pieces by estimated counts, which needs no look-up.
+//! 2. If those are expensive, also consider fewer, longer pieces that may have errors.
+//! 3. If the best plan is still expensive, count every substring in the dictionary, and choose exact pieces again.
 
 use gramstore_postings::{Input, JoinRule};
 
 use super::counts::Counts;
-use super::estimate::{Load, work};
-use super::layout::{Layout, Model};
+use super::estimate::{PieceLoad, join_work};
+use super::layout::{GramModel, Layout};
+use super::lookup::{Piece, PieceLists, find_lists};
 use super::partition::Partitioner;
-use super::stored::Stored;
-use super::walk::{Piece, walk};
+use super::stored::GramIndex;
 use crate::alphabet::Pattern;
+use crate::cost_constants::{
+    EXACT_COUNTS_MIN_RATIO, FIRST_PLAN_MARGIN, GRAM_REPLAN_MARGIN, GRAM_RUNNER_UP_MARGIN, NEIGHBOURS_EXTRA_EDITS,
+    NEIGHBOURS_MIN_NS,
+};
 use crate::error::Result;
-use crate::index::chain::Chain;
+use crate::index::chain::PieceChain;
 use crate::index::costs::Work;
-use crate::index::plan::{Filter, Method, Request};
+use crate::index::plan::{JoinPlan, Method, PlanRequest};
 
 /// The most pieces beyond k that a join asks for.
-const MAX_SURPLUS: u32 = 6;
-/// Pieces with errors are not weighed against a plan cheaper than this for each edit, and five more: weighing them
-/// takes time, and they take thousands of look-ups.
-const WORTH_NEIGHBOURS: f64 = 30_000.0;
-/// The dictionary is asked about every substring only if the best plan costs this many times more than that would.
-const WORTH_COUNTING: f64 = 6.0;
+const MAX_THRESHOLD: u32 = 6;
+/// For one threshold, about so many different numbers of pieces with errors are tried.
+const PIECE_COUNTS_TRIED: usize = 8;
+/// An explanation lists so many estimates of each step, and so many pieces of each.
+const SHOWN_ESTIMATES: usize = 5;
+const SHOWN_PIECES: usize = 24;
 
 /// A layout that has not been looked up, and its expected work and cost.
-struct Guess {
+struct Estimate {
     layout: Layout,
     work: Work,
     cost: f64,
 }
 
-pub(super) fn plan(stored: &Stored, request: &mut Request) -> Result<()> {
+impl Estimate {
+    fn new(model: &GramModel, request: &PlanRequest, counts: &Counts, layout: Layout) -> Self {
+        let work = model.work(request, counts, &layout);
+        Self { layout, cost: request.costs.total(&work), work }
+    }
+}
+
+/// How a layout's pieces were chosen.
+#[derive(Clone, Copy, PartialEq)]
+enum Basis {
+    EstimatedCounts,
+    ExactCounts,
+    DisjointGrams,
+}
+
+/// Offers the request this index's plans.
+pub(super) fn plan(index: &GramIndex, request: &mut PlanRequest) -> Result<()> {
     if request.method == Method::Count {
-        return count_grams(stored, request);
+        return offer_disjoint_grams(index, request);
     }
-    let (model, mut counts) = (Model::new(stored, request), Counts::estimate(stored, request)?);
+    let model = GramModel::new(index, request);
+    let mut counts = Counts::estimate(index, request)?;
     if request.method != Method::Partition {
-        let mut guesses = exact_guesses(&model, request, &counts);
-        let cheapest = guesses.iter().fold(request.bound, |least, guess| guess.cost.min(least));
-        if request.wants(Method::Neighbours) && cheapest > WORTH_NEIGHBOURS * f64::from(request.tolerance.k + 5) {
-            guesses.extend(guesses_with_errors(&model, request, &counts));
-        }
-        offer_cheapest(stored, request, guesses, "estimated")?;
+        offer_by_estimated_counts(index, &model, &counts, request)?;
     }
-    let shortest = if request.method == Method::Partition { 1 } else { counts.sketched + 1 };
-    let lookups = counts.length as f64 * (model.useful + 2.0 - shortest as f64).max(1.0);
-    let counting = request.costs.lookups(lookups, stored.dictionary.region().pages() as f64);
-    if request.method != Method::Neighbours && request.bound > WORTH_COUNTING * counting {
-        counts.look_up(stored, request, shortest)?;
-        offer_cheapest(stored, request, exact_guesses(&model, request, &counts), "optimal")?;
+    if request.method != Method::Neighbours {
+        offer_by_exact_counts(index, &model, &mut counts, request)?;
     }
     Ok(())
 }
 
-fn guess(model: &Model, request: &Request, counts: &Counts, layout: Layout) -> Guess {
-    let work = model.work(request, counts, &layout);
-    Guess { layout, cost: request.costs.total(&work), work }
+fn offer_by_estimated_counts(
+    index: &GramIndex,
+    model: &GramModel,
+    counts: &Counts,
+    request: &mut PlanRequest,
+) -> Result<()> {
+    let mut estimates = estimate_exact_pieces(model, request, counts);
+    let cheapest = estimates.iter().map(|estimate| estimate.cost).fold(request.cost_to_beat, f64::min);
+    let neighbours_floor = NEIGHBOURS_MIN_NS * f64::from(request.tolerance.k + NEIGHBOURS_EXTRA_EDITS);
+    if request.wants(Method::Neighbours) && cheapest > neighbours_floor {
+        estimates.extend(estimate_pieces_with_errors(model, request, counts));
+    }
+    offer_cheapest(index, request, estimates, Basis::EstimatedCounts)
 }
 
-fn greatest_surplus(request: &Request) -> u32 {
-    MAX_SURPLUS.min(request.pattern.len() as u32 - request.tolerance.k)
+/// Does nothing unless counting is much cheaper than the best plan.
+fn offer_by_exact_counts(
+    index: &GramIndex,
+    model: &GramModel,
+    counts: &mut Counts,
+    request: &mut PlanRequest,
+) -> Result<()> {
+    let shortest = if request.method == Method::Partition { 1 } else { counts.sketch_depth + 1 };
+    // Each start is extended until it is down to one list, and one symbol beyond.
+    let lengths_per_start = (model.selective_depth + 2.0 - shortest as f64).max(1.0);
+    let lookups = counts.pattern_length as f64 * lengths_per_start;
+    let counting_cost = request.costs.lookups(lookups, index.dictionary_pages());
+    if request.cost_to_beat > EXACT_COUNTS_MIN_RATIO * counting_cost {
+        counts.look_up(index, request, shortest)?;
+        offer_cheapest(index, request, estimate_exact_pieces(model, request, counts), Basis::ExactCounts)?;
+    }
+    Ok(())
 }
 
-fn exact_guesses(model: &Model, request: &Request, counts: &Counts) -> Vec<Guess> {
-    let (most, mut partitioner) = (greatest_surplus(request), Partitioner::new(counts));
+/// Each piece needs a symbol of its own.
+fn greatest_threshold(request: &PlanRequest) -> u32 {
+    MAX_THRESHOLD.min(request.pattern.len() as u32 - request.tolerance.k)
+}
+
+/// The best k + t exact pieces, for each threshold t until a greater one is unlikely to help.
+fn estimate_exact_pieces(model: &GramModel, request: &PlanRequest, counts: &Counts) -> Vec<Estimate> {
+    let greatest = greatest_threshold(request);
     let thresholds = match request.method {
         Method::Neighbours => return Vec::new(),
         Method::Partition => 1..=1,
-        Method::Join => most.min(2)..=most,
-        _ => 1..=most,
+        Method::Join => greatest.min(2)..=greatest,
+        _ => 1..=greatest,
     };
-    let mut guesses: Vec<Guess> = Vec::new();
+    let mut partitioner = Partitioner::new(counts);
+    let mut estimates: Vec<Estimate> = Vec::new();
     for threshold in thresholds {
         let pieces = partitioner.best_pieces((request.tolerance.k + threshold) as usize);
-        let next = guess(model, request, counts, Layout { pieces, threshold });
-        let is_rising = guesses.iter().any(|earlier| earlier.cost < next.cost) && threshold > 2;
-        let is_enough = is_rising || next.work.candidates < 1.0;
-        guesses.push(next);
-        if is_enough {
+        let next = Estimate::new(model, request, counts, Layout { pieces, threshold });
+        let is_past_cheapest = threshold > 2 && estimates.iter().any(|earlier| earlier.cost < next.cost);
+        let has_no_false_candidates = next.work.candidates < 1.0;
+        estimates.push(next);
+        if is_past_cheapest || has_no_false_candidates {
             break;
         }
     }
-    guesses
+    estimates
 }
 
-fn guesses_with_errors(model: &Model, request: &Request, counts: &Counts) -> Vec<Guess> {
-    let layouts = (1..=greatest_surplus(request)).flat_map(|threshold| {
-        let units = (request.tolerance.k + threshold) as usize;
-        let counts = (units.div_ceil(3)..units).step_by(units / 12 + 1);
-        counts.filter_map(move |count| model.layout(request, count, threshold))
-    });
-    layouts.map(|layout| guess(model, request, counts, layout)).collect()
+fn estimate_pieces_with_errors(model: &GramModel, request: &PlanRequest, counts: &Counts) -> Vec<Estimate> {
+    let mut estimates = Vec::new();
+    for threshold in 1..=greatest_threshold(request) {
+        let total_weight = (request.tolerance.k + threshold) as usize;
+        let fewest_pieces = total_weight.div_ceil(Piece::MAX_WEIGHT);
+        // The counts span two thirds of the total weight.
+        let step = 2 * total_weight / (3 * PIECE_COUNTS_TRIED) + 1;
+        for pieces in (fewest_pieces..total_weight).step_by(step) {
+            if let Some(layout) = model.layout(request, pieces, threshold) {
+                estimates.push(Estimate::new(model, request, counts, layout));
+            }
+        }
+    }
+    estimates
 }
 
-/// Looks up the cheapest guess, and the next ones too while they promise to be much cheaper than the best plan.
-fn offer_cheapest(stored: &Stored, request: &mut Request, mut guesses: Vec<Guess>, how: &str) -> Result<()> {
-    guesses.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    for (rank, Guess { layout, work, cost }) in guesses.into_iter().enumerate().take(5) {
-        let promise = match rank {
-            0 if request.best.is_none() => 1.5,
-            0 => 0.9,
-            1 | 2 => 0.4,
-            _ => 0.0,
+/// Looks up the cheapest estimate, and the next ones too while they promise to be much cheaper than the best plan.
+fn offer_cheapest(
+    index: &GramIndex,
+    request: &mut PlanRequest,
+    mut estimates: Vec<Estimate>,
+    basis: Basis,
+) -> Result<()> {
+    estimates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    for (rank, Estimate { layout, work, cost }) in estimates.into_iter().enumerate().take(SHOWN_ESTIMATES) {
+        let margin = match rank {
+            0 if request.best.is_none() => Some(FIRST_PLAN_MARGIN),
+            0 => Some(GRAM_REPLAN_MARGIN),
+            1 | 2 => Some(GRAM_RUNNER_UP_MARGIN),
+            _ => None,
         };
-        match cost < promise * request.bound {
-            true => offer(stored, request, &layout, how)?,
-            false => request.note(&work, |pattern| describe(stored, pattern, &layout, how, &[])),
+        if margin.is_some_and(|margin| cost < margin * request.cost_to_beat) {
+            offer(index, request, &layout, basis)?;
+        } else {
+            request.explain(&work, |pattern| describe(index, pattern, &layout, basis, &[]));
         }
     }
     Ok(())
 }
 
 /// Lemma 1 of Kim, Whang and Lee: of the pattern's disjoint grams, k edits leave all but k.
-fn count_grams(stored: &Stored, request: &mut Request) -> Result<()> {
-    let q = stored.depth();
-    let pieces: Vec<Piece> =
-        (0..request.pattern.len() / q).map(|gram| Piece { start: gram * q, length: q, errors: 0 }).collect();
-    match (pieces.len() as u32).saturating_sub(request.tolerance.k) {
-        0 => Ok(()),
-        threshold => offer(stored, request, &Layout { pieces, threshold }, "gram"),
+fn offer_disjoint_grams(index: &GramIndex, request: &mut PlanRequest) -> Result<()> {
+    let q = index.depth();
+    let grams = request.pattern.len() / q;
+    let threshold = (grams as u32).saturating_sub(request.tolerance.k);
+    if threshold == 0 {
+        return Ok(());
     }
+    let pieces = (0..grams).map(|gram| Piece { start: gram * q, length: q, errors: 0 }).collect();
+    offer(index, request, &Layout { pieces, threshold }, Basis::DisjointGrams)
 }
 
 /// Looks the pieces up, and makes them the plan if they are the cheapest so far.
-fn offer(stored: &Stored, request: &mut Request, layout: &Layout, how: &str) -> Result<()> {
-    let (Layout { pieces, threshold }, tolerance) = (layout, request.tolerance);
-    let probes = walk(request.reader, &stored.dictionary, request.pattern, pieces, tolerance.substitutions_only)?;
-    let loads = Load::of_probes(pieces, &probes);
-    let work = work(request, &loads, *threshold);
-    request.note(&work, |pattern| describe(stored, pattern, layout, how, &loads));
-    if !request.improves(&work) {
-        return Ok(());
+fn offer(index: &GramIndex, request: &mut PlanRequest, layout: &Layout, basis: Basis) -> Result<()> {
+    let substitutions_only = request.tolerance.substitutions_only;
+    let found = find_lists(request.reader, &index.dictionary, request.pattern, &layout.pieces, substitutions_only)?;
+    let loads = PieceLoad::of_lists(&layout.pieces, &found);
+    let work = join_work(request, &loads, layout.threshold);
+    request.explain(&work, |pattern| describe(index, pattern, layout, basis, &loads));
+    if request.would_accept(&work) {
+        let plan = join_plan(index, request, layout, &found, work.lists as usize)?;
+        request.accept(&work, plan);
     }
-    let (mut inputs, mut cursor) = (Vec::with_capacity(work.lists as usize), stored.dictionary.cursor());
-    for probe in &probes {
-        let piece = pieces[probe.piece];
-        let (shift, weight) = (request.pattern.bytes_from(piece.start), piece.errors + 1 - probe.errors);
-        let add = |list| inputs.push(Input::new(&list, shift, probe.piece as u32, weight));
-        stored.dictionary.lists(request.reader, &mut cursor, &probe.found, add)?;
-    }
-    let rule =
-        JoinRule { band: tolerance.band(), threshold: *threshold, scale: 1, universe: request.segment.text.bytes() };
-    let refine = Box::new(Chain::new(pieces.iter().map(|piece| piece.errors), tolerance));
-    request.accept(&work, Filter { lists: stored.lists.clone(), inputs, rule, refine });
     Ok(())
 }
 
-fn describe(
-    stored: &Stored,
-    pattern: &Pattern,
-    Layout { pieces, threshold }: &Layout,
-    how: &str,
-    loads: &[Load],
-) -> String {
-    const SHOWN: usize = 24;
-    let method = match () {
-        _ if how == "gram" => Method::Count,
-        _ if pieces.iter().any(|piece| piece.errors > 0) => Method::Neighbours,
-        _ if *threshold == 1 => Method::Partition,
-        _ => Method::Join,
+/// Makes each list that was found an input of the join.
+fn join_plan(
+    index: &GramIndex,
+    request: &mut PlanRequest,
+    layout: &Layout,
+    found: &[PieceLists],
+    list_count: usize,
+) -> Result<JoinPlan> {
+    let mut inputs = Vec::with_capacity(list_count);
+    let mut cursor = index.dictionary.cursor();
+    for lists in found {
+        let piece = layout.pieces[lists.piece];
+        let shift = request.pattern.bytes_from(piece.start);
+        let weight = piece.weight(lists.errors);
+        let add = |list| inputs.push(Input::new(&list, shift, lists.piece as u32, weight));
+        index.dictionary.lists(request.reader, &mut cursor, &lists.found, add)?;
+    }
+    let tolerance = request.tolerance;
+    let universe = request.segment.text.bytes();
+    Ok(JoinPlan {
+        lists: index.lists.clone(),
+        inputs,
+        rule: JoinRule { band: tolerance.band(), threshold: layout.threshold, scale: 1, universe },
+        refine: Box::new(PieceChain::new(layout.pieces.iter().map(|piece| piece.errors), tolerance)),
+    })
+}
+
+/// A line for the explanation. `loads` is empty if the pieces were not looked up.
+fn describe(index: &GramIndex, pattern: &Pattern, layout: &Layout, basis: Basis, loads: &[PieceLoad]) -> String {
+    let Layout { pieces, threshold } = layout;
+    let method = if basis == Basis::DisjointGrams {
+        Method::Count
+    } else if pieces.iter().any(|piece| piece.errors > 0) {
+        Method::Neighbours
+    } else if *threshold == 1 {
+        Method::Partition
+    } else {
+        Method::Join
     };
-    let show = |(index, piece): (usize, &Piece)| {
+    let how = match basis {
+        Basis::EstimatedCounts => "pieces by estimated counts",
+        Basis::ExactCounts => "pieces by exact counts",
+        Basis::DisjointGrams => "disjoint grams",
+    };
+    let mut shown = Vec::new();
+    for (number, piece) in pieces.iter().enumerate().take(SHOWN_PIECES) {
+        let text = pattern.shown(piece.start..piece.start + piece.length);
         let budget = if piece.errors > 0 { format!("~{}", piece.errors) } else { String::new() };
-        let places = loads.get(index).map_or(String::new(), |load| format!(" {}", load.hits.iter().sum::<f64>()));
-        format!("{:?}{budget}{places}", pattern.shown(piece.start..piece.start + piece.length))
-    };
-    let shown: Vec<String> = pieces.iter().enumerate().take(SHOWN).map(show).collect();
-    let (kind, count, more) = (stored.kind, pieces.len(), if pieces.len() > SHOWN { ", ..." } else { "" });
-    format!("{method} on {kind}: {count} {how} pieces, weight {threshold} needed ({}{more})", shown.join(", "))
+        let postings = loads.get(number).map_or(String::new(), |load| format!(" {}", load.postings()));
+        shown.push(format!("{text:?}{budget}{postings}"));
+    }
+    if pieces.len() > SHOWN_PIECES {
+        shown.push("...".into());
+    }
+    format!("{method} on {}: {} {how}, threshold {threshold} ({})", index.kind, pieces.len(), shown.join(", "))
 }

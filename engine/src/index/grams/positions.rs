@@ -5,9 +5,9 @@ use std::ops::{Range, RangeInclusive};
 use gramstore_pagefile::Result;
 use gramstore_postings::{Pairs, Shape, Visit, accelerated};
 
-use crate::segment::{STRETCH_BYTES, Segment, Stretch, for_each_stretch, parts_for, text_part};
+use crate::segment::{CHUNK_BYTES, Chunk, Segment, for_each_chunk, parts_for, text_part};
 
-/// A sample takes each so-manieth key of short ranges of the text.
+/// A sample takes every sixteenth key of short ranges of the text.
 const SAMPLE_STEP: usize = 16;
 const SAMPLED_BYTES: u64 = 512;
 
@@ -23,9 +23,11 @@ impl<'a> Positions<'a> {
     }
 
     fn scan_range(&self, range: Range<u64>, visit: Visit) -> Result<()> {
-        let (Shape { bits, depth, .. }, mut keys, mut values) = (self.shape, Vec::new(), Vec::new());
-        for_each_stretch(self.segment, range, depth as usize - 1, |stretch| {
-            let (head, rest) = stretch.codes.split_at(depth as usize - 1);
+        let Shape { bits, depth, .. } = self.shape;
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
+        for_each_chunk(self.segment, range, depth as usize - 1, |chunk| {
+            let (head, rest) = chunk.codes.split_at(depth as usize - 1);
             let mut rolling = head.iter().fold(0, |key, &code| key << bits | u64::from(code));
             keys.clear();
             keys.extend(rest.iter().map(|&code| {
@@ -33,32 +35,39 @@ impl<'a> Positions<'a> {
                 rolling << (64 - bits * depth)
             }));
             values.clear();
-            values.extend(stretch.offsets.iter().map(|&offset| stretch.base + u64::from(offset)));
+            values.extend(chunk.offsets.iter().map(|&offset| chunk.base + u64::from(offset)));
             visit(&keys, &values)
         })
     }
 
-    /// Gathers the pairs whose first two codes are within `heads`. Each stretch has 64 codes more than symbols.
+    /// Gathers the pairs whose first two codes are within `heads`. Each chunk has 64 codes more than symbols.
     #[inline(always)]
-    fn select(&self, stretch: &Stretch, heads: [u16; 2], keys: &mut Vec<u64>, values: &mut Vec<u64>) {
-        let (mut indexes, mut count) = ([0_u16; STRETCH_BYTES], 0);
-        for first in (0..stretch.offsets.len()).step_by(64) {
-            let (codes, mut flags) = (&stretch.codes[first..first + 65], [0_u8; 64]);
+    fn select(&self, chunk: &Chunk, heads: [u16; 2], keys: &mut Vec<u64>, values: &mut Vec<u64>) {
+        let mut indexes = [0_u16; CHUNK_BYTES];
+        let mut count = 0;
+        for first in (0..chunk.offsets.len()).step_by(64) {
+            let codes = &chunk.codes[first..first + 65];
+            let mut flags = [0_u8; 64];
             for (at, flag) in flags.iter_mut().enumerate() {
                 let head = u16::from(codes[at]) << 8 | u16::from(codes[at + 1]);
                 *flag = u8::from(head.wrapping_sub(heads[0]) <= heads[1] - heads[0]);
             }
+            // The multiplication gathers the low bit of each byte.
             let gather = |bits: u64, eight: &[u8; 8]| {
                 bits << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
             };
-            let own = u64::MAX >> (first + 64).saturating_sub(stretch.offsets.len());
+            let own = u64::MAX >> (first + 64).saturating_sub(chunk.offsets.len());
             let mut chosen = flags.as_chunks().0.iter().rev().fold(0, gather) & own;
             while chosen != 0 {
                 indexes[count] = (first + chosen.trailing_zeros() as usize) as u16;
-                (count, chosen) = (count + 1, chosen & (chosen - 1));
+                count = count + 1;
+                chosen = chosen & (chosen - 1);
             }
         }
-        let (shape, codes, offsets, base) = (self.shape, stretch.codes, stretch.offsets, stretch.base);
+        let shape = self.shape;
+        let codes = chunk.codes;
+        let offsets = chunk.offsets;
+        let base = chunk.base;
         keys.resize(count, 0);
         values.resize(count, 0);
         for ((own_key, value), &index) in keys.iter_mut().zip(values).zip(&indexes) {
@@ -98,23 +107,26 @@ impl Pairs for Positions<'_> {
     }
 
     fn scan_within(&self, part: usize, wanted: &RangeInclusive<u64>, visit: Visit) -> Result<()> {
-        let (bits, mut keys, mut values) = (self.shape.bits, Vec::new(), Vec::new());
+        let bits = self.shape.bits;
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
         let head = |key: u64| ((key >> (64 - bits)) << 8 | key << bits >> (64 - bits)) as u16;
-        // A key of one symbol is followed by zeros, and its place in the text is not.
+        // A key of one symbol is followed by zeros, and its position in the text is not.
         let heads = [head(*wanted.start()), head(wanted.end() | self.shape.tail_mask(self.shape.depth))];
-        for_each_stretch(self.segment, text_part(self.segment, part, self.parts), 64, |stretch| {
+        for_each_chunk(self.segment, text_part(self.segment, part, self.parts), 64, |chunk| {
             accelerated(
                 #[inline(always)]
-                || self.select(&stretch, heads, &mut keys, &mut values),
+                || self.select(&chunk, heads, &mut keys, &mut values),
             );
             visit(&keys, &values)
         })
     }
 
     fn sample(&self, count: usize) -> Result<Vec<u64>> {
-        let (bytes, mut sample) = (self.segment.text.bytes(), Vec::with_capacity(count));
-        let places = (count * SAMPLE_STEP) as u64 / SAMPLED_BYTES;
-        for start in (0..places).map(|place| bytes / places * place) {
+        let bytes = self.segment.text.bytes();
+        let mut sample = Vec::with_capacity(count);
+        let ranges = (count * SAMPLE_STEP) as u64 / SAMPLED_BYTES;
+        for start in (0..ranges).map(|range| bytes / ranges * range) {
             self.scan_range(start..bytes.min(start + SAMPLED_BYTES), &mut |keys, _| {
                 sample.extend(keys.iter().step_by(SAMPLE_STEP));
                 Ok(())

@@ -1,6 +1,6 @@
 //! How common each short gram is, in a few pages, so that pieces can be chosen before anything is looked up.
 //!
-//! Codes are folded into classes, and a gram of up to fifteen bits of them is the place of one byte: eight times
+//! Codes are folded into classes, and a gram of up to fifteen bits of them is the index of one byte: eight times
 //! minus the logarithm of its share of a sample of the text. It affects only speed.
 
 use std::sync::LazyLock;
@@ -14,6 +14,8 @@ use crate::segment::Segment;
 const KEY_BITS: u32 = 15;
 /// The last few grams are left out, to make it whole pages.
 const BYTES: usize = 8 * PAYLOAD;
+/// Those are taken to have a share of 2^-20.
+const UNSTORED_RARITY: u8 = 160;
 const SAMPLE_PAGES: u64 = 512;
 /// A smaller segment has no sketch: the shares of single symbols serve.
 pub(super) const SMALLEST_TEXT: u64 = 256 << 10;
@@ -24,7 +26,7 @@ fn class_bits(coding: &Coding) -> u32 {
     coding.bits.min(5)
 }
 
-/// Never 0, so that a shorter gram has a place of its own.
+/// Never 0, so that a shorter gram has an index of its own.
 fn class(coding: &Coding, code: u8) -> usize {
     usize::from(match code {
         _ if matches!(coding.alphabet, Alphabet::Dna | Alphabet::Protein) => code,
@@ -38,9 +40,13 @@ fn class(coding: &Coding, code: u8) -> usize {
 }
 
 pub(super) fn build(segment: &Segment) -> Result<Vec<u8>> {
-    let (text, coding, bits) = (&segment.text, &segment.coding, class_bits(&segment.coding));
-    let (mut reader, mut coded, mut counts, mut total) =
-        (segment.reader(), Coded::default(), vec![0_u32; 1 << KEY_BITS], 0);
+    let text = &segment.text;
+    let coding = &segment.coding;
+    let bits = class_bits(&segment.coding);
+    let mut reader = segment.reader();
+    let mut coded = Coded::default();
+    let mut counts = vec![0_u32; 1 << KEY_BITS];
+    let mut total = 0;
     for index in (0..text.pages()).step_by(text.pages().div_ceil(SAMPLE_PAGES).max(1) as usize) {
         coding.encode(&reader.page(text, index)?, &mut coded);
         let mut key = 0;
@@ -50,12 +56,19 @@ pub(super) fn build(segment: &Segment) -> Result<Vec<u8>> {
         }
         total += coded.codes.len();
     }
+    // Each gram also counts for its suffixes.
     for key in (1 << bits..counts.len()).rev() {
         let without_first = key & ((1 << (key.ilog2() / bits * bits)) - 1);
         counts[without_first] += counts[key];
     }
     let rarity = |&count: &u32| (-8.0 * ((f64::from(count) + 0.5) / total as f64).log2()).round() as u8;
     Ok(counts[..BYTES].iter().map(rarity).collect())
+}
+
+/// A gram of the pattern: its index in the sketch, and the product of its symbols' scales.
+struct Gram {
+    key: usize,
+    scale: f32,
 }
 
 /// For each length up to the sketch's longest, the share of the gram at each offset of the pattern.
@@ -71,20 +84,23 @@ pub(super) fn shares(
     };
     let mut shares = vec![(0..pattern.len()).map(share_of).collect::<Vec<f32>>()];
     let Some(sketch) = sketch else { return Ok(shares) };
-    let (coding, bits) = (&segment.coding, class_bits(&segment.coding));
+    let coding = &segment.coding;
+    let bits = class_bits(&segment.coding);
     let pages = reader.pages(sketch, &std::array::from_fn::<u64, { BYTES / PAYLOAD }, _>(|index| index as u64))?;
-    let (table, mut keys) = (&*SHARES, Vec::with_capacity(pattern.len()));
-    let stored = |key: usize| table[usize::from(pages.get(key / PAYLOAD).map_or(160, |page| page[key % PAYLOAD]))];
+    let table = &*SHARES;
+    let mut keys = Vec::with_capacity(pattern.len());
+    let stored =
+        |key: usize| table[usize::from(pages.get(key / PAYLOAD).map_or(UNSTORED_RARITY, |page| page[key % PAYLOAD]))];
     // One code stands in for each symbol, and is scaled by how much more or less common the symbol is than its class.
     keys.extend((0..pattern.len()).map(|index| class(coding, pattern.codes(index).iter().next().unwrap_or(1))));
     let scales: Vec<f32> = keys.iter().zip(&shares[0]).map(|(&key, share)| (share / stored(key)).sqrt()).collect();
-    let mut grams: Vec<(usize, f32)> = keys.iter().copied().zip(scales.iter().copied()).collect();
+    let mut grams: Vec<Gram> = keys.iter().zip(&scales).map(|(&key, &scale)| Gram { key, scale }).collect();
     for length in 2..=(KEY_BITS / bits) as usize {
         grams.pop();
         for (gram, (key, scale)) in grams.iter_mut().zip(keys.iter().zip(&scales).skip(length - 1)) {
-            *gram = (gram.0 << bits | key, gram.1 * scale);
+            *gram = Gram { key: gram.key << bits | key, scale: gram.scale * scale };
         }
-        shares.push(grams.iter().map(|&(key, scale)| stored(key) * scale).collect());
+        shares.push(grams.iter().map(|gram| stored(gram.key) * gram.scale).collect());
     }
     Ok(shares)
 }

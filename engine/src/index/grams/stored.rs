@@ -5,9 +5,9 @@ use gramstore_postings::{Cut, Dictionary, Shape};
 
 use crate::error::Result;
 use crate::index::spec::IndexKind;
-use crate::segment::{Class, Segment};
+use crate::segment::{PageClass, Segment};
 
-pub(super) struct Stored {
+pub(super) struct GramIndex {
     pub kind: IndexKind,
     pub dictionary: Dictionary,
     pub lists: Region,
@@ -15,6 +15,9 @@ pub(super) struct Stored {
     pub sketch: Option<Region>,
 }
 
+/// Its sections.
+pub(super) const LISTS_PART: u8 = 0;
+const DICTIONARY_PART: u8 = 1;
 pub(super) const SKETCH_PART: u8 = 2;
 
 pub(super) fn cut(kind: IndexKind, alpha: u64) -> Cut {
@@ -25,23 +28,30 @@ pub(super) fn cut(kind: IndexKind, alpha: u64) -> Cut {
     }
 }
 
-impl Stored {
+impl GramIndex {
     pub fn open(kind: IndexKind, segment: &Segment) -> Result<Self> {
-        let (lists, dictionary) =
-            (segment.region(kind.owner(), 0, Class::Lists)?, segment.region(kind.owner(), 1, Class::Dictionary)?);
+        let lists = segment.region(kind.owner(), LISTS_PART, PageClass::Lists)?;
+        let dictionary = segment.region(kind.owner(), DICTIONARY_PART, PageClass::Dictionary)?;
         let parameters = |part| segment.section(kind.owner(), part).map_or([0; 4], |section| section.parameters);
-        let ([depth, alpha, ..], [list_count, ..]) = (parameters(0), parameters(1));
+        let [depth, alpha, ..] = parameters(LISTS_PART);
+        let [list_count, ..] = parameters(DICTIONARY_PART);
         if !(1..=segment.coding.longest_key().into()).contains(&depth) {
             return Err(segment.damaged("an index's keys have an impossible length").into());
         }
         let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(kind, alpha) };
-        let sketch = |_| segment.region(kind.owner(), SKETCH_PART, Class::Dictionary).map(Region::favoured);
-        let sketch = segment.section(kind.owner(), SKETCH_PART).map(sketch).transpose()?;
+        let sketch = match segment.section(kind.owner(), SKETCH_PART) {
+            Some(_) => Some(segment.region(kind.owner(), SKETCH_PART, PageClass::Dictionary)?.favoured()),
+            None => None,
+        };
         Ok(Self { kind, dictionary: Dictionary::new(dictionary, shape), lists, list_count, sketch })
     }
 
-    /// About how many places of other strings come with a string's own.
-    pub fn overhang(&self, segment: &Segment) -> f64 {
+    pub fn dictionary_pages(&self) -> f64 {
+        self.dictionary.region().pages() as f64
+    }
+
+    /// About how many postings of other strings share the lists of a string.
+    pub fn extra_postings(&self, segment: &Segment) -> f64 {
         if self.kind == IndexKind::Qgram { 1.0 } else { segment.text.bytes() as f64 / self.list_count.max(1) as f64 }
     }
 

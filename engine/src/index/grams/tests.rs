@@ -1,31 +1,31 @@
 use super::counts::Counts;
+use super::lookup::{Piece, find_lists};
 use super::partition::Partitioner;
-use super::stored::Stored;
-use super::walk::{Piece, walk};
+use super::stored::GramIndex;
 use crate::alphabet::{Equality, Pattern};
-use crate::index::{Request, Tolerance};
+use crate::index::{PlanRequest, Tolerance};
 use crate::testing::{random_bytes, segment_of, store_of};
 use crate::*;
 
 /// The text of the examples in Navarro and Salmela's paper. Its `$` is the separator here.
 const EXAMPLE: &str = "aaabaabbaa";
 
-/// Each list's prefix and its places, counted from 1 as in the paper.
+/// Each list's prefix and its positions, counted from 1 as in the paper.
 fn vocabulary(index: Index) -> Vec<(String, Vec<u64>)> {
     let segment = segment_of(Alphabet::Text, index.clone(), &[EXAMPLE]);
-    let (stored, reader) = (Stored::open(index.kind(), &segment).unwrap(), &mut segment.reader());
+    let (stored, reader) = (GramIndex::open(index.kind(), &segment).unwrap(), &mut segment.reader());
     let entry = |number| {
         let (key, list) = stored.dictionary.entry(reader, &mut stored.dictionary.cursor(), number).unwrap();
-        let mut places = Vec::new();
-        gramstore_postings::ListCursor::new(&list).next_values(reader, &stored.lists, 11, &mut places).unwrap();
+        let mut positions = Vec::new();
+        gramstore_postings::ListCursor::new(&list).next_values(reader, &stored.lists, 11, &mut positions).unwrap();
         let prefix = String::from_utf8_lossy(&key.to_be_bytes()).replace('\0', "").replace('\n', "$");
-        (prefix, places.iter().map(|place| place + 1).collect())
+        (prefix, positions.iter().map(|position| position + 1).collect())
     };
     (0..stored.list_count).map(entry).collect()
 }
 
 fn table(rows: &[(&str, &[u64])]) -> Vec<(String, Vec<u64>)> {
-    rows.iter().map(|(prefix, places)| (prefix.to_string(), places.to_vec())).collect()
+    rows.iter().map(|(prefix, positions)| (prefix.to_string(), positions.to_vec())).collect()
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn the_prefix_free_index_of_the_papers_figure_3a() {
     assert_eq!(vocabulary(Index::new(IndexKind::PrefixFree).with(Parameter::Alpha, 3)), want);
 }
 
-/// The paper files places 1 and 9 under `aa`. Here a coalesced list goes under the first of its prefixes.
+/// The paper files positions 1 and 9 under `aa`. Here a coalesced list goes under the first of its prefixes.
 #[test]
 fn the_prefix_coalesced_index_of_the_papers_figure_3b() {
     let want = table(&[
@@ -75,14 +75,14 @@ fn the_papers_abbab_starts_at_3_and_6_with_one_edit() {
     }
 }
 
-/// The least sum of places over every choice of `count` disjoint pieces.
+/// The least sum of positions over every choice of `count` disjoint pieces.
 fn least_sum(text: &[u8], pattern: &[u8], count: usize, depth: usize) -> f64 {
     if count == 0 || pattern.is_empty() {
         return if count == 0 { 0.0 } else { f64::INFINITY };
     }
     let with_piece = |size: usize| {
-        let places = text.windows(size).filter(|window| *window == &pattern[..size]).count();
-        places as f64 + least_sum(text, &pattern[size..], count - 1, depth)
+        let positions = text.windows(size).filter(|window| *window == &pattern[..size]).count();
+        positions as f64 + least_sum(text, &pattern[size..], count - 1, depth)
     };
     (1..=depth.min(pattern.len())).map(with_piece).fold(least_sum(text, &pattern[1..], count, depth), f64::min)
 }
@@ -96,8 +96,8 @@ fn partitioning_finds_the_least_sum_of_all_choices() {
         let own = random_bytes(random, b"abc", 9);
         let pattern = Pattern::new(&own, Equality::new(Alphabet::Text, false, &[]));
         let reader = &mut segment.reader();
-        let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 0, false, 1));
-        let stored = Stored::open(IndexKind::Qgram, &segment).unwrap();
+        let mut request = PlanRequest::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 0, false, 1));
+        let stored = GramIndex::open(IndexKind::Qgram, &segment).unwrap();
         let mut counts = Counts::estimate(&stored, &mut request).unwrap();
         counts.look_up(&stored, &mut request, 1).unwrap();
         let sum: f64 = Partitioner::new(&counts).best_pieces(count).iter().map(|piece| counts.of(piece)).sum();
@@ -110,14 +110,14 @@ fn planning_a_long_degenerate_pattern_reads_few_pages() {
     let random = &mut fastrand::Rng::with_seed(1);
     let segment =
         segment_of(Alphabet::Dna, Index::new(IndexKind::PrefixCoalesced), &[random_bytes(random, b"ACGT", 300_000)]);
-    let stored = Stored::open(IndexKind::PrefixCoalesced, &segment).unwrap();
+    let stored = GramIndex::open(IndexKind::PrefixCoalesced, &segment).unwrap();
     let pattern = Pattern::new(&[b'N'; 10_000], Equality::new(Alphabet::Dna, false, &[]));
     let reader = &mut segment.reader();
-    let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 1500, false, 1));
+    let mut request = PlanRequest::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 1500, false, 1));
     let mut counts = Counts::estimate(&stored, &mut request).unwrap();
-    let (before, shortest) = (request.reader.stats(), counts.sketched + 1);
+    let (before, shortest) = (request.reader.stats(), counts.sketch_depth + 1);
     counts.look_up(&stored, &mut request, shortest).unwrap();
     assert_eq!(request.reader.stats(), before);
     let pieces: Vec<Piece> = (0..9_000).map(|start| Piece { start, length: 9, errors: 0 }).collect();
-    assert!(walk(reader, &stored.dictionary, &pattern, &pieces, true).unwrap().len() < 250_000);
+    assert!(find_lists(reader, &stored.dictionary, &pattern, &pieces, true).unwrap().len() < 250_000);
 }

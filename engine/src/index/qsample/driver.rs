@@ -5,17 +5,17 @@ use std::sync::Arc;
 use crate::alphabet::Coding;
 use crate::error::Result;
 use crate::index::driver::{Driver, check_range};
-use crate::index::plan::{Method, Request};
-use crate::index::samples::{Grid, Sampled, Samples, Spelling, plan};
+use crate::index::plan::{Method, PlanRequest};
+use crate::index::samples::{Enumeration, Grid, SampleIndex, SamplePairs, plan};
 use crate::index::spec::{Index, IndexKind, Parameter};
-use crate::segment::{Class, Draft, Segment};
+use crate::segment::{Draft, PageClass, Segment};
 
 const DEFAULT_Q: u64 = 6;
 
 pub(in crate::index) struct Qsample;
 
-fn open(segment: &Segment) -> Result<Samples> {
-    Samples::open(IndexKind::Qsample, segment, Class::Lists)
+fn open(segment: &Segment) -> Result<SampleIndex> {
+    SampleIndex::open(IndexKind::Qsample, segment, PageClass::Lists)
 }
 
 impl Driver for Qsample {
@@ -31,25 +31,27 @@ impl Driver for Qsample {
     fn build(&self, index: &Index, draft: &mut Draft) -> Result<()> {
         let h = index.get(Parameter::H);
         let q = index.get(Parameter::Q).unwrap_or(DEFAULT_Q.min(h.unwrap_or(DEFAULT_Q)));
-        Sampled::build(IndexKind::Qsample, Grid { length: q as usize, stride: h.unwrap_or(q) as usize }, draft)
+        SamplePairs::build(IndexKind::Qsample, Grid { length: q as usize, stride: h.unwrap_or(q) as usize }, draft)
     }
 
     fn describe(&self, segment: &Segment) -> Result<Vec<(&'static str, u64)>> {
-        let Samples { grid, count, dictionary, .. } = open(segment)?;
-        let (q, h, bytes) = (grid.length as u64, grid.stride as u64, dictionary.region().bytes());
+        let SampleIndex { grid, count, dictionary, .. } = open(segment)?;
+        let q = grid.length as u64;
+        let h = grid.stride as u64;
+        let bytes = dictionary.region().bytes();
         Ok(vec![("q", q), ("h", h), ("lists", count), ("dictionary_bytes", bytes)])
     }
 
     fn audit(&self, segment: &Arc<Segment>, threads: usize) -> Result<()> {
-        Sampled::audit(&open(segment)?, segment, threads)
+        SamplePairs::audit(&open(segment)?, segment, threads)
     }
 
     fn methods(&self) -> &'static [Method] {
         &[Method::Qsample]
     }
 
-    fn plan(&self, request: &mut Request) -> Result<()> {
+    fn plan(&self, request: &mut PlanRequest) -> Result<()> {
         let stored = open(request.segment)?;
-        plan(&stored, &[&Spelling(&stored)], request)
+        plan(&stored, &[&Enumeration(&stored)], request)
     }
 }

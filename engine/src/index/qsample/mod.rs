@@ -1,4 +1,4 @@
-//! `qsample` (Navarro, Sutinen and Tarhio, 2005): a list for the q symbols at every hth place, and no front end.
+//! `qsample` (Navarro, Sutinen and Tarhio, 2005): a list for the q symbols at every hth position, and no front end.
 
 mod driver;
 

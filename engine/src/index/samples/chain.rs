@@ -1,27 +1,27 @@
-//! Refining a group: could its samples lie on one alignment with at most k edits?
+//! Chaining a group: could its samples lie on one alignment with at most k edits?
 //!
-//! Chain a match's found samples in order. Each link is charged no more edits than the match has there, so the
+//! SampleChain a match's found samples in order. Each link is charged no more edits than the match has there, so the
 //! cheapest chain costs no more than the match does. This is the paper's offset condition, made as strict as it can be.
 
 use gramstore_postings::Hit;
 
 use super::scheme::{Reach, Scheme, Variant};
+use crate::index::chain::Link;
 use crate::index::plan::{Refine, Tolerance};
 
 /// Larger groups pass unexamined: chaining is quadratic, and they are seldom there by chance.
 const LARGEST_GROUP: usize = 48;
 
-pub(super) struct Chain {
+pub(super) struct SampleChain {
     scheme: Scheme,
     tolerance: Tolerance,
     exact_weight: u32,
     /// The least edits in a step that was not found, if diagonals tell how many steps lie between two hits.
     missed_step: Option<u32>,
-    /// Each hit, and the least cost up to its start.
-    links: Vec<(Hit, u32)>,
+    links: Vec<Link>,
 }
 
-impl Chain {
+impl SampleChain {
     /// A hit's piece is its offset in the pattern.
     pub fn new(scheme: Scheme, tolerance: Tolerance) -> Self {
         let is_narrow = tolerance.edit_bytes == u64::from(scheme.has_indels);
@@ -42,7 +42,8 @@ impl Chain {
     }
 
     fn between(&self, first: Hit, second: Hit) -> Option<u32> {
-        let (Tolerance { edit_bytes, slack, .. }, onward) = (self.tolerance, self.onward(first, second.piece()));
+        let Tolerance { edit_bytes, slack, .. } = self.tolerance;
+        let onward = self.onward(first, second.piece());
         let drift = first.diagonal().abs_diff(second.diagonal());
         let Some(missed_step) = self.missed_step else {
             return Some(onward.max(drift.saturating_sub(slack).div_ceil(edit_bytes.max(1)) as u32));
@@ -56,25 +57,25 @@ impl Chain {
     }
 }
 
-impl Refine for Chain {
+impl Refine for SampleChain {
     fn passes(&mut self, group: &[Hit]) -> bool {
         if group.len() > LARGEST_GROUP {
             return true;
         }
-        let (scheme, k) = (&self.scheme, self.tolerance.k);
+        let scheme = &self.scheme;
+        let k = self.tolerance.k;
         let before = |hit: Hit| scheme.edits_for(hit.piece().saturating_sub(scheme.part.start + scheme.free_head()));
         self.links.clear();
-        self.links.extend(group.iter().map(|&hit| (hit, before(hit))));
-        self.links.sort_unstable_by_key(|link| link.0.piece());
+        self.links.extend(group.iter().map(|&hit| Link { hit, cost: before(hit) }));
+        self.links.sort_unstable_by_key(|link| link.hit.piece());
         for index in 0..self.links.len() {
-            let (hit, alone) = self.links[index];
-            let earlier = self.links[..index].iter().take_while(|link| link.0.piece() < hit.piece());
-            let cost =
-                earlier.filter_map(|&(first, cost)| Some(cost + self.between(first, hit)?)).fold(alone, u32::min);
+            let Link { hit, cost: alone } = self.links[index];
+            let earlier = self.links[..index].iter().take_while(|link| link.hit.piece() < hit.piece());
+            let cost = earlier.filter_map(|link| Some(link.cost + self.between(link.hit, hit)?)).fold(alone, u32::min);
             if cost + self.onward(hit, scheme.part.end - scheme.free_tail()) <= k {
                 return true;
             }
-            self.links[index].1 = cost;
+            self.links[index].cost = cost;
         }
         false
     }

@@ -3,17 +3,17 @@
 use gramstore_postings::List;
 
 use super::scheme::{Scheme, Variant};
-use super::stored::Samples;
+use super::stored::SampleIndex;
 use crate::alphabet::{CodeSet, Pattern};
 use crate::error::Result;
-use crate::index::plan::{MAX_LISTS, Request};
+use crate::index::plan::{MAX_LISTS, PlanRequest};
 
-/// The most keys that are spelt out for one plan.
+/// The most keys that are enumerated for one plan.
 const MAX_KEYS: usize = 400_000;
 
 /// A sample that is like the pattern at an offset.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::index) struct Probe {
+pub(in crate::index) struct SampleList {
     pub offset: usize,
     pub weight: u32,
     pub list: List,
@@ -24,15 +24,15 @@ pub(in crate::index) trait Finder {
     /// For the explanation.
     fn name(&self) -> &'static str;
     /// What it is expected to cost. `None` if it cannot serve this scheme.
-    fn cost(&self, request: &Request, scheme: &Scheme) -> Option<f64>;
+    fn cost(&self, request: &PlanRequest, scheme: &Scheme) -> Option<f64>;
     /// Every wanted sample at every offset, with the weight of its heaviest variant there, and maybe with lighter
     /// ones too. `None` if they are too many.
-    fn find(&self, request: &mut Request, scheme: &Scheme) -> Result<Option<Vec<Probe>>>;
+    fn find(&self, request: &mut PlanRequest, scheme: &Scheme) -> Result<Option<Vec<SampleList>>>;
 }
 
 impl Variant {
-    /// The places in a sample at which it can differ.
-    pub(in crate::index) fn places(self, length: usize) -> std::ops::Range<usize> {
+    /// The offsets in a sample at which it can differ.
+    pub(in crate::index) fn edit_offsets(self, length: usize) -> std::ops::Range<usize> {
         match self {
             Self::Exact => 0..1,
             Self::Deletion => 1..length,
@@ -40,33 +40,42 @@ impl Variant {
         }
     }
 
-    /// If it differs at `place`, how far into the pattern lies the symbol that a sample has at `index`, if any does.
+    /// If it differs at `edit_offset`, how far into the pattern lies the symbol that a sample has at `index`, if any does.
     #[inline]
-    pub(in crate::index) fn source(self, place: usize, index: usize) -> Option<usize> {
+    pub(in crate::index) fn source(self, edit_offset: usize, index: usize) -> Option<usize> {
         match self {
-            _ if index < place => Some(index),
+            _ if index < edit_offset => Some(index),
             Self::Exact => Some(index),
             Self::Deletion => Some(index + 1),
-            _ if index == place => None,
+            _ if index == edit_offset => None,
             Self::Substitution => Some(index),
             Self::Insertion => Some(index - 1),
         }
     }
 }
 
-/// Spells out every wanted sample, and looks each up.
-pub(in crate::index) struct Spelling<'a>(pub &'a Samples);
+/// The samples that are like the pattern at one offset in one way.
+struct KeyTemplate {
+    offset: usize,
+    weight: u32,
+    /// For each of a sample's first symbols, the symbol of the pattern that it must equal, if any.
+    sources: Vec<Option<usize>>,
+}
 
-impl Spelling<'_> {
-    /// Each offset and weight, with the pattern's symbols that a sample's first few must equal.
+/// Enumerates every wanted sample, and looks each up.
+pub(in crate::index) struct Enumeration<'a>(pub &'a SampleIndex);
+
+impl Enumeration<'_> {
     fn look_up(
         &self,
-        request: &mut Request,
-        spellings: impl Iterator<Item = (usize, u32, Vec<Option<usize>>)>,
-    ) -> Result<Option<Vec<Probe>>> {
-        let (dictionary, shape) = (&self.0.dictionary, self.0.dictionary.shape());
-        let (mut ranges, mut owners) = (Vec::new(), Vec::new());
-        for (offset, weight, sources) in spellings {
+        request: &mut PlanRequest,
+        templates: impl Iterator<Item = KeyTemplate>,
+    ) -> Result<Option<Vec<SampleList>>> {
+        let dictionary = &self.0.dictionary;
+        let shape = self.0.dictionary.shape();
+        let mut ranges = Vec::new();
+        let mut owners = Vec::new();
+        for KeyTemplate { offset, weight, sources } in templates {
             let Some(keys) = keys(request.pattern, &sources, MAX_KEYS - ranges.len()) else { return Ok(None) };
             ranges.extend(keys.iter().map(|&key| key..=key | shape.tail_mask(sources.len() as u32)));
             owners.resize(ranges.len(), (offset, weight));
@@ -75,50 +84,55 @@ impl Spelling<'_> {
         if found.iter().fold(0, |sum: u64, found| sum.saturating_add(found.lists.end - found.lists.start)) > MAX_LISTS {
             return Ok(None);
         }
-        let (mut probes, mut cursor) = (Vec::new(), dictionary.cursor());
+        let mut lists = Vec::new();
+        let mut cursor = dictionary.cursor();
         for (found, (offset, weight)) in found.iter().zip(owners) {
-            dictionary.lists(request.reader, &mut cursor, found, |list| probes.push(Probe { offset, weight, list }))?;
+            dictionary
+                .lists(request.reader, &mut cursor, found, |list| lists.push(SampleList { offset, weight, list }))?;
         }
-        Ok(Some(probes))
+        Ok(Some(lists))
     }
 
     /// The samples that start with one of the scheme's tails.
-    pub(super) fn tails(&self, request: &mut Request, scheme: &Scheme) -> Result<Option<Vec<Probe>>> {
-        let spell = |(offset, weight)| (offset, weight, (offset..scheme.part.end).map(Some).collect());
-        self.look_up(request, scheme.wanted_tails().map(spell))
+    pub(super) fn tails(&self, request: &mut PlanRequest, scheme: &Scheme) -> Result<Option<Vec<SampleList>>> {
+        let template =
+            |(offset, weight)| KeyTemplate { offset, weight, sources: (offset..scheme.part.end).map(Some).collect() };
+        self.look_up(request, scheme.wanted_tails().map(template))
     }
 }
 
-impl Finder for Spelling<'_> {
+impl Finder for Enumeration<'_> {
     fn name(&self) -> &'static str {
         "dictionary"
     }
 
-    fn cost(&self, request: &Request, scheme: &Scheme) -> Option<f64> {
-        let (length, codes) = (scheme.grid.length, usize::from(request.pattern.coding.last));
-        let spellings = |variant: Variant| {
+    fn cost(&self, request: &PlanRequest, scheme: &Scheme) -> Option<f64> {
+        let length = scheme.grid.length;
+        let codes = usize::from(request.pattern.coding.last);
+        let templates = |variant: Variant| {
             let is_wild = matches!(variant, Variant::Substitution | Variant::Insertion);
-            variant.places(length).len() * if is_wild { codes } else { 1 }
+            variant.edit_offsets(length).len() * if is_wild { codes } else { 1 }
         };
-        let keys = scheme.part.len().saturating_sub(length - 1) * scheme.variants().map(spellings).sum::<usize>();
+        let keys = scheme.part.len().saturating_sub(length - 1) * scheme.variants().map(templates).sum::<usize>();
         let pages = self.0.dictionary.region().pages() as f64;
         (keys <= MAX_KEYS).then(|| request.costs.lookups(keys as f64, pages))
     }
 
-    fn find(&self, request: &mut Request, scheme: &Scheme) -> Result<Option<Vec<Probe>>> {
+    fn find(&self, request: &mut PlanRequest, scheme: &Scheme) -> Result<Option<Vec<SampleList>>> {
         let length = scheme.grid.length;
-        let spellings = scheme.variants().flat_map(|variant| {
+        let templates = scheme.variants().flat_map(|variant| {
             let offsets = scheme.part.clone().filter(move |offset| offset + variant.takes(length) <= scheme.part.end);
             offsets.flat_map(move |offset| {
-                variant.places(length).map(move |place| {
-                    let mut sources: Vec<_> = (0..length).map(|at| Some(offset + variant.source(place, at)?)).collect();
+                variant.edit_offsets(length).map(move |edit_offset| {
+                    let mut sources: Vec<_> =
+                        (0..length).map(|at| Some(offset + variant.source(edit_offset, at)?)).collect();
                     // Any last symbol will do for a range of keys.
                     sources.pop_if(|source| source.is_none());
-                    (offset, scheme.weight(variant), sources)
+                    KeyTemplate { offset, weight: scheme.weight(variant), sources }
                 })
             })
         });
-        self.look_up(request, spellings)
+        self.look_up(request, templates)
     }
 }
 

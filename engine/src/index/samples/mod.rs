@@ -9,13 +9,13 @@ mod planner;
 mod scheme;
 mod stored;
 
-pub(super) use build::{Sampled, add_weighted_lists};
-pub(super) use lookup::{Finder, Probe, Spelling, keys};
+pub(super) use build::{SamplePairs, add_weighted_lists};
+pub(super) use lookup::{Enumeration, Finder, SampleList, keys};
 pub(super) use planner::plan;
 #[cfg(test)]
 pub(super) use scheme::Reach;
 pub(super) use scheme::{Scheme, Variant};
-pub(super) use stored::{Grid, Samples};
+pub(super) use stored::{Grid, SampleIndex};
 
 #[cfg(test)]
 mod tests;

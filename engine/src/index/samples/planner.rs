@@ -4,43 +4,62 @@ use std::cmp::Reverse;
 
 use gramstore_postings::{Input, JoinRule};
 
-use super::chain::Chain;
-use super::lookup::{Finder, Spelling};
-use super::model::{Load, Model};
+use super::chain::SampleChain;
+use super::lookup::{Enumeration, Finder};
+use super::model::{SampleModel, SchemeLoad};
 use super::scheme::{Reach, Scheme, Variant};
-use super::stored::Samples;
+use super::stored::SampleIndex;
+use crate::cost_constants::{FIRST_PLAN_MARGIN, SAMPLE_RUNNER_UP_MARGIN};
 use crate::error::Result;
-use crate::index::plan::{Filter, Request};
+use crate::index::plan::{JoinPlan, PlanRequest};
 
 /// A part of the pattern is at most long enough to hold this many exact samples for certain.
 const MAX_CERTAIN: usize = 6;
-/// How many of the schemes that look cheapest are looked up.
-const ATTEMPTS: usize = 2;
+/// For each reach, so many numbers of tails are tried.
+const TAIL_COUNTS_TRIED: usize = 3;
+
+/// A scheme that has not been looked up, the cheapest way to do that, and its expected cost.
+struct SchemeEstimate<'a> {
+    scheme: Scheme,
+    finder: &'a dyn Finder,
+    cost: f64,
+}
 
 /// Offers the request its plans, each through the cheapest of `finders` that can serve it.
-pub(in crate::index) fn plan(stored: &Samples, finders: &[&dyn Finder], request: &mut Request) -> Result<()> {
-    let model = Model::new(stored, request);
-    let costed = schemes(stored, &model, request).into_iter().filter_map(|scheme| {
-        let costs = finders.iter().filter_map(|&finder| Some((finder.cost(request, &scheme)?, finder)));
-        let (finding, finder) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((finding + request.costs.total(&model.load(&scheme).work(request, &scheme)), scheme, finder))
-    });
-    let mut costed: Vec<_> = costed.collect();
-    costed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (attempt, (cost, scheme, finder)) in costed.into_iter().take(ATTEMPTS).enumerate() {
-        if cost < request.bound * if attempt == 0 { 1.5 } else { 0.3 } {
+pub(in crate::index) fn plan(stored: &SampleIndex, finders: &[&dyn Finder], request: &mut PlanRequest) -> Result<()> {
+    let model = SampleModel::new(stored, request);
+    let mut estimates = Vec::new();
+    for scheme in schemes(stored, &model, request) {
+        let lookup_costs = finders.iter().filter_map(|&finder| Some((finder.cost(request, &scheme)?, finder)));
+        if let Some((lookup_cost, finder)) = lookup_costs.min_by(|(a, _), (b, _)| a.total_cmp(b)) {
+            let cost = lookup_cost + request.costs.total(&model.load(&scheme).work(request, &scheme));
+            estimates.push(SchemeEstimate { scheme, finder, cost });
+        }
+    }
+    estimates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    let margins = [FIRST_PLAN_MARGIN, SAMPLE_RUNNER_UP_MARGIN];
+    for (SchemeEstimate { scheme, finder, cost }, margin) in estimates.into_iter().zip(margins) {
+        if cost < request.cost_to_beat * margin {
             offer(stored, finder, request, scheme)?;
         }
     }
     Ok(())
 }
 
-/// Every scheme worth weighing that filters at all, each on the rarest part of the pattern that is long enough.
-fn schemes(stored: &Samples, model: &Model, request: &Request) -> Vec<Scheme> {
-    let (grid, length, k) = (stored.grid, request.pattern.len(), request.tolerance.k);
-    let (has_indels, mut schemes) = (!request.tolerance.substitutions_only, Vec::new());
+/// Every scheme worth considering that filters at all, each on the rarest part of the pattern that is long enough.
+fn schemes(stored: &SampleIndex, model: &SampleModel, request: &PlanRequest) -> Vec<Scheme> {
+    let grid = stored.grid;
+    let length = request.pattern.len();
+    let k = request.tolerance.k;
+    let has_indels = !request.tolerance.substitutions_only;
+    let mut schemes = Vec::new();
     for reach in [Reach::None, Reach::Deletions, Reach::OneEdit] {
-        if reach != Reach::None && (k == 0 || grid.length < 3) || reach == Reach::Deletions && !has_indels {
+        let can_help = match reach {
+            Reach::None => true,
+            Reach::Deletions => k > 0 && grid.length >= 3 && has_indels,
+            Reach::OneEdit => k > 0 && grid.length >= 3,
+        };
+        if !can_help {
             continue;
         }
         let all = (0..if reach == Reach::OneEdit { 1 } else { grid.length }).map(|tails| Scheme {
@@ -50,11 +69,11 @@ fn schemes(stored: &Samples, model: &Model, request: &Request) -> Vec<Scheme> {
             tails,
             part: 0..length,
         });
-        for whole in all.filter(|whole| whole.threshold(k) > 0).take(3) {
+        for whole in all.filter(|whole| whole.threshold(k) > 0).take(TAIL_COUNTS_TRIED) {
             for certain in 0..MAX_CERTAIN {
                 let size = (whole.blind_length(k) + 1 + certain * grid.stride).min(length);
-                let places = |start: &usize| model.exact_places(&whole, *start, size);
-                let start = (0..=length - size).min_by(|a, b| places(a).total_cmp(&places(b))).unwrap_or(0);
+                let postings = |start: &usize| model.exact_postings(&whole, *start, size);
+                let start = (0..=length - size).min_by(|a, b| postings(a).total_cmp(&postings(b))).unwrap_or(0);
                 schemes.push(Scheme { part: start..start + size, ..whole.clone() });
                 if size == length {
                     break;
@@ -66,30 +85,39 @@ fn schemes(stored: &Samples, model: &Model, request: &Request) -> Vec<Scheme> {
 }
 
 /// Finds the scheme's lists, and makes them the plan if they are the cheapest so far.
-pub(super) fn offer(stored: &Samples, finder: &dyn Finder, request: &mut Request, scheme: Scheme) -> Result<()> {
-    let Some(mut probes) = finder.find(request, &scheme)? else { return Ok(()) };
-    let Some(tails) = Spelling(stored).tails(request, &scheme)? else { return Ok(()) };
-    probes.extend(tails);
-    probes.sort_unstable_by_key(|probe| (probe.list.bytes.start, probe.offset, Reverse(probe.weight)));
-    probes.dedup_by_key(|probe| (probe.list.bytes.start, probe.offset));
-    let (work, tolerance) = (Load::of_probes(&probes).work(request, &scheme), request.tolerance);
+pub(super) fn offer(
+    stored: &SampleIndex,
+    finder: &dyn Finder,
+    request: &mut PlanRequest,
+    scheme: Scheme,
+) -> Result<()> {
+    let Some(mut lists) = finder.find(request, &scheme)? else { return Ok(()) };
+    let Some(tails) = Enumeration(stored).tails(request, &scheme)? else { return Ok(()) };
+    lists.extend(tails);
+    lists.sort_unstable_by_key(|sample| (sample.list.bytes.start, sample.offset, Reverse(sample.weight)));
+    lists.dedup_by_key(|sample| (sample.list.bytes.start, sample.offset));
+    let work = SchemeLoad::of_lists(&lists).work(request, &scheme);
+    let tolerance = request.tolerance;
     let threshold = scheme.threshold(tolerance.k);
-    request.note(&work, |_| {
+    request.explain(&work, |_| {
         let reach = match scheme.reach {
             Reach::None => "exact samples",
             Reach::Deletions => "samples with up to one deletion",
             Reach::OneEdit => "samples with up to one edit",
         };
-        let (kind, part, tails, exact) = (stored.kind, &scheme.part, scheme.tails, scheme.weight(Variant::Exact));
+        let kind = stored.kind;
+        let part = &scheme.part;
+        let tails = scheme.tails;
+        let exact = scheme.weight(Variant::Exact);
         format!(
-            "{kind}: {reach} and {tails} tails of symbols {part:?} through the {}, weight {threshold} needed ({exact} an exact one)",
+            "{kind}: {reach} and {tails} tails of symbols {part:?} through the {}, threshold {threshold} (an exact sample weighs {exact})",
             finder.name()
         )
     });
-    if request.improves(&work) {
+    if request.would_accept(&work) {
         let shift = |offset| request.pattern.bytes_from(offset);
         let inputs =
-            probes.iter().map(|at| Input::new(&at.list, shift(at.offset), at.offset as u32, at.weight)).collect();
+            lists.iter().map(|at| Input::new(&at.list, shift(at.offset), at.offset as u32, at.weight)).collect();
         let scale = stored.grid.scale(request.segment);
         let rule = JoinRule {
             band: tolerance.band(),
@@ -97,8 +125,8 @@ pub(super) fn offer(stored: &Samples, finder: &dyn Finder, request: &mut Request
             scale,
             universe: request.segment.text.bytes().div_ceil(scale),
         };
-        let refine = Box::new(Chain::new(scheme, tolerance));
-        request.accept(&work, Filter { lists: stored.lists.clone(), inputs, rule, refine });
+        let refine = Box::new(SampleChain::new(scheme, tolerance));
+        request.accept(&work, JoinPlan { lists: stored.lists.clone(), inputs, rule, refine });
     }
     Ok(())
 }

@@ -59,7 +59,8 @@ pub(in crate::index) struct Scheme {
 
 impl Scheme {
     fn rate(&self) -> usize {
-        let (step, indels) = (self.grid.stride, usize::from(self.has_indels));
+        let step = self.grid.stride;
+        let indels = usize::from(self.has_indels);
         match self.reach {
             Reach::None => 2 * (step + indels),
             Reach::Deletions => 2 * step,

@@ -5,7 +5,7 @@ use gramstore_postings::{Cut, Dictionary, Shape};
 
 use crate::error::Result;
 use crate::index::spec::IndexKind;
-use crate::segment::{Class, Segment};
+use crate::segment::{PageClass, Segment};
 
 /// Samples of `length` symbols start every `stride` symbols of a segment's text, without regard to records.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ impl Grid {
     }
 }
 
-pub(in crate::index) struct Samples {
+pub(in crate::index) struct SampleIndex {
     pub kind: IndexKind,
     pub grid: Grid,
     pub dictionary: Dictionary,
@@ -37,12 +37,13 @@ pub(in crate::index) struct Samples {
     pub count: u64,
 }
 
-impl Samples {
-    pub fn open(kind: IndexKind, segment: &Segment, class: Class) -> Result<Self> {
-        let (lists, dictionary) =
-            (segment.region(kind.owner(), 0, class)?, segment.region(kind.owner(), 1, Class::Dictionary)?);
+impl SampleIndex {
+    pub fn open(kind: IndexKind, segment: &Segment, class: PageClass) -> Result<Self> {
+        let lists = segment.region(kind.owner(), 0, class)?;
+        let dictionary = segment.region(kind.owner(), 1, PageClass::Dictionary)?;
         let parameters = |part| segment.section(kind.owner(), part).map_or([0; 4], |section| section.parameters);
-        let ([length, stride, ..], [count, ..]) = (parameters(0), parameters(1));
+        let [length, stride, ..] = parameters(0);
+        let [count, ..] = parameters(1);
         let fits = (1..=segment.coding.longest_key().into()).contains(&length) && count <= lists.bytes();
         if !fits || !(length..=Grid::LONGEST_STRIDE).contains(&stride) {
             return Err(segment.damaged("an index's samples have an impossible size").into());

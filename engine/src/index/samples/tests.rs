@@ -3,8 +3,8 @@ use gramstore_postings::Join;
 use super::planner::offer;
 use super::*;
 use crate::alphabet::{Equality, Pattern};
-use crate::index::{Request, Tolerance};
-use crate::segment::Class;
+use crate::index::{PlanRequest, Tolerance};
+use crate::segment::PageClass;
 use crate::testing::{mutated, random_bytes, segment_of};
 use crate::{Alphabet, Index, IndexKind, Parameter};
 
@@ -54,9 +54,9 @@ fn every_scheme_marks_every_planted_match() {
         let segment = segment_of(Alphabet::Text, index, &[text]);
         let pattern = Pattern::new(String::from_iter(own).as_bytes(), Equality::new(Alphabet::Text, false, &[]));
         let (tolerance, reader) = (Tolerance::new(&pattern, k, !has_indels, segment.widest()), &mut segment.reader());
-        let stored = Samples::open(IndexKind::Qsample, &segment, Class::Lists).unwrap();
-        let mut request = Request::for_test(&segment, reader, &pattern, tolerance);
-        offer(&stored, &Spelling(&stored), &mut request, scheme.clone()).unwrap();
+        let stored = SampleIndex::open(IndexKind::Qsample, &segment, PageClass::Lists).unwrap();
+        let mut request = PlanRequest::for_test(&segment, reader, &pattern, tolerance);
+        offer(&stored, &Enumeration(&stored), &mut request, scheme.clone()).unwrap();
         let Some(mut filter) = request.best else { continue };
         let mut join = Join::new(filter.lists, filter.inputs, filter.rule);
         let mut mark = |group: &[gramstore_postings::Hit]| {

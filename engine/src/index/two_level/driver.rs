@@ -5,12 +5,12 @@ use std::sync::Arc;
 use gramstore_postings::audit_lists;
 
 use super::length;
-use super::stored::{FRONT_PART, Grams, OFFSET_SYMBOLS, Stored, back_end, front_shape};
+use super::stored::{FRONT_PART, FrontEndPairs, OFFSET_SYMBOLS, TwoLevelIndex, back_end, front_shape};
 use crate::alphabet::Coding;
 use crate::error::Result;
 use crate::index::driver::{Driver, check_range};
-use crate::index::plan::{Method, Request};
-use crate::index::samples::{Grid, Sampled, Spelling, add_weighted_lists, plan};
+use crate::index::plan::{Method, PlanRequest};
+use crate::index::samples::{Enumeration, Grid, SamplePairs, add_weighted_lists, plan};
 use crate::index::spec::{Index, IndexKind, Parameter};
 use crate::segment::{Draft, Segment};
 
@@ -36,17 +36,19 @@ impl Driver for TwoLevel {
             Some(m) => m,
             None => (length::smallest(&draft.segment, gram_length)? - 1).max(shortest),
         };
-        Sampled::build(IndexKind::TwoLevel, Grid { length: m, stride: m }, draft)?;
+        SamplePairs::build(IndexKind::TwoLevel, Grid { length: m, stride: m }, draft)?;
         draft.reopen()?;
-        let (segment, n) = (draft.segment.clone(), gram_length(m));
-        let (back, shape) = (back_end(&segment)?, front_shape(&segment, n as u32));
-        let grams = Grams { segment: &segment, back: &back, shape };
+        let segment = draft.segment.clone();
+        let n = gram_length(m);
+        let back = back_end(&segment)?;
+        let shape = front_shape(&segment, n as u32);
+        let grams = FrontEndPairs { segment: &segment, back: &back, shape };
         let size = (back.count * grams.offsets() as u64, 0);
         add_weighted_lists(draft, (IndexKind::TwoLevel, FRONT_PART), &grams, size, shape, [n as u64, 0, 0, 0])
     }
 
     fn describe(&self, segment: &Segment) -> Result<Vec<(&'static str, u64)>> {
-        let Stored { back, n, dictionary, lists, .. } = Stored::open(segment)?;
+        let TwoLevelIndex { back, n, dictionary, lists, .. } = TwoLevelIndex::open(segment)?;
         Ok(vec![
             ("m", back.grid.length as u64),
             ("n", n as u64),
@@ -57,9 +59,9 @@ impl Driver for TwoLevel {
     }
 
     fn audit(&self, segment: &Arc<Segment>, threads: usize) -> Result<()> {
-        let Stored { back, dictionary, lists, list_count, .. } = Stored::open(segment)?;
-        Sampled::audit(&back, segment, threads)?;
-        let grams = Grams { segment, back: &back, shape: dictionary.shape() };
+        let TwoLevelIndex { back, dictionary, lists, list_count, .. } = TwoLevelIndex::open(segment)?;
+        SamplePairs::audit(&back, segment, threads)?;
+        let grams = FrontEndPairs { segment, back: &back, shape: dictionary.shape() };
         Ok(audit_lists(&mut segment.reader(), &dictionary, &lists, list_count, &grams, threads)?)
     }
 
@@ -67,12 +69,12 @@ impl Driver for TwoLevel {
         &[Method::TwoLevel]
     }
 
-    /// The method `2l` always goes through the front end. `auto` may spell out a few subsequences instead.
-    fn plan(&self, request: &mut Request) -> Result<()> {
-        let stored = Stored::open(request.segment)?;
+    /// The method `2l` always goes through the front end. `auto` may enumerate a few subsequences instead.
+    fn plan(&self, request: &mut PlanRequest) -> Result<()> {
+        let stored = TwoLevelIndex::open(request.segment)?;
         match request.method {
             Method::TwoLevel => plan(&stored.back, &[&stored], request),
-            _ => plan(&stored.back, &[&stored, &Spelling(&stored.back)], request),
+            _ => plan(&stored.back, &[&stored, &Enumeration(&stored.back)], request),
         }
     }
 }

@@ -1,65 +1,69 @@
 //! Finding subsequences through the front end: a merge outer join of gram lists, a filter, and a refinement.
 //!
 //! Theorem 1: a substitution or insertion spoils at most n of a subsequence's grams, and a deletion n - 1. The
-//! others lie in the pattern at most one place off their diagonal. So the filter passes too much, never too little.
+//! others lie in the pattern at most one position off their diagonal. So the filter passes too much, never too little.
 
 use gramstore_postings::{Input, Join, JoinRule, MAX_VALUE};
 
-use super::stored::{Stored, front_key};
+use super::stored::{TwoLevelIndex, front_key};
 use crate::alphabet::Pattern;
+use crate::cost_constants::FRONT_END_REFINE_POSTINGS;
 use crate::error::Result;
-use crate::index::plan::{MAX_LISTS, Request};
-use crate::index::samples::{Finder, Probe, Scheme, Variant, keys};
+use crate::index::plan::{MAX_LISTS, PlanRequest};
+use crate::index::samples::{Finder, SampleList, Scheme, Variant, keys};
 
 /// The most keys that one gram of a pattern with ambiguous symbols may have.
 const MAX_GRAM_KEYS: usize = 1 << 12;
-/// Refining a subsequence, in postings' worth of time.
-const REFINEMENT: f64 = 20.0;
 
 /// Which of a subsequence's grams are joined, and how many must be found.
-struct Demand {
+struct GramFilter {
     offsets: Vec<usize>,
     threshold: usize,
     band: usize,
 }
 
-impl Stored {
-    fn demand(&self, scheme: &Scheme) -> Option<Demand> {
-        let (n, grams) = (self.n, scheme.grid.length + 1 - self.n);
+impl TwoLevelIndex {
+    fn filter(&self, scheme: &Scheme) -> Option<GramFilter> {
+        let n = self.n;
+        let grams = scheme.grid.length + 1 - self.n;
         let spoilt = match scheme.variants().last()? {
             Variant::Exact => {
-                // Grams that cover it say all that the others would.
+                // FrontEndPairs that cover it say all that the others would.
                 let offsets: Vec<usize> = (0..grams - 1).step_by(n).chain([grams - 1]).collect();
-                return Some(Demand { threshold: offsets.len(), offsets, band: 0 });
+                return Some(GramFilter { threshold: offsets.len(), offsets, band: 0 });
             }
             Variant::Deletion => n - 1,
             _ => n,
         };
-        let demand =
-            || Demand { offsets: (0..grams).collect(), threshold: grams - spoilt, band: scheme.has_indels.into() };
-        (grams > spoilt).then(demand)
+        let filter =
+            || GramFilter { offsets: (0..grams).collect(), threshold: grams - spoilt, band: scheme.has_indels.into() };
+        (grams > spoilt).then(filter)
     }
 
     /// Each gram's lists. A subsequence's diagonals are its number times `scale`, plus where it starts, plus m.
-    fn inputs(&self, request: &mut Request, scheme: &Scheme, demand: &Demand) -> Result<Option<Vec<Input>>> {
-        let (shape, part, m) = (self.dictionary.shape(), &scheme.part, scheme.grid.length);
-        let (mut ranges, mut places) = (Vec::new(), Vec::new());
+    fn inputs(&self, request: &mut PlanRequest, scheme: &Scheme, filter: &GramFilter) -> Result<Option<Vec<Input>>> {
+        let shape = self.dictionary.shape();
+        let part = &scheme.part;
+        let m = scheme.grid.length;
+        let mut ranges = Vec::new();
+        let mut owners = Vec::new();
         for start in part.start..(part.end + 1).saturating_sub(self.n) {
             let sources: Vec<_> = (start..start + self.n).map(Some).collect();
             let Some(grams) = keys(request.pattern, &sources, MAX_GRAM_KEYS) else { return Ok(None) };
-            for (piece, &offset) in demand.offsets.iter().enumerate() {
+            for (piece, &offset) in filter.offsets.iter().enumerate() {
                 let shift = start + m - offset;
-                if part.start + m <= shift + demand.band && shift <= part.end + demand.band {
+                if part.start + m <= shift + filter.band && shift <= part.end + filter.band {
                     ranges.extend(grams.iter().map(|&gram| front_key(&shape, gram, offset)).map(|key| key..=key));
-                    places.resize(ranges.len(), ((shift - part.start) as u64, piece as u32));
+                    owners.resize(ranges.len(), ((shift - part.start) as u64, piece as u32));
                 }
             }
             if ranges.len() as u64 > MAX_LISTS {
                 return Ok(None);
             }
         }
-        let (mut inputs, mut cursor) = (Vec::new(), self.dictionary.cursor());
-        for (found, (shift, piece)) in self.dictionary.find(request.reader, &ranges)?.iter().zip(places) {
+        let mut inputs = Vec::new();
+        let mut cursor = self.dictionary.cursor();
+        for (found, (shift, piece)) in self.dictionary.find(request.reader, &ranges)?.iter().zip(owners) {
             let add = |list| inputs.push(Input::new(&list, shift, piece, 1));
             self.dictionary.lists(request.reader, &mut cursor, found, add)?;
         }
@@ -69,43 +73,52 @@ impl Stored {
 
 /// The weight of the heaviest variant that these codes are of the pattern at `offset`.
 fn refine(pattern: &Pattern, scheme: &Scheme, key: u64, offset: usize) -> Option<u32> {
-    let (m, bits) = (scheme.grid.length, pattern.coding.bits as usize);
+    let m = scheme.grid.length;
+    let bits = pattern.coding.bits as usize;
     let fits = |index: usize, source: usize| {
         pattern.codes(offset + source).contains((key << (index * bits) >> (64 - bits)) as u8)
     };
     let is_variant = |&variant: &Variant| {
-        let differs_at =
-            |place| (0..m).all(|index| variant.source(place, index).is_none_or(|source| fits(index, source)));
-        offset + variant.takes(m) <= scheme.part.end && variant.places(m).any(differs_at)
+        let differs_at = |edit_offset| {
+            (0..m).all(|index| variant.source(edit_offset, index).is_none_or(|source| fits(index, source)))
+        };
+        offset + variant.takes(m) <= scheme.part.end && variant.edit_offsets(m).any(differs_at)
     };
     scheme.variants().find(is_variant).map(|variant| scheme.weight(variant))
 }
 
-impl Finder for Stored {
+impl Finder for TwoLevelIndex {
     fn name(&self) -> &'static str {
         "front end"
     }
 
-    fn cost(&self, request: &Request, scheme: &Scheme) -> Option<f64> {
-        let (demand, starts, m) = (self.demand(scheme)?, scheme.part.len() as f64, scheme.grid.length);
-        let (symbols, lists) = (request.segment.effective_symbols(), starts * demand.offsets.len() as f64);
+    fn cost(&self, request: &PlanRequest, scheme: &Scheme) -> Option<f64> {
+        let filter = self.filter(scheme)?;
+        let starts = scheme.part.len() as f64;
+        let m = scheme.grid.length;
+        let symbols = request.segment.effective_symbols();
+        let lists = starts * filter.offsets.len() as f64;
         let list = (self.back.count as f64 / symbols.powi(self.n as i32)).max(1.0);
-        let passed = if demand.threshold == 1 { lists * list } else { lists * symbols.powi(demand.band as i32) };
+        let passed = if filter.threshold == 1 { lists * list } else { lists * symbols.powi(filter.band as i32) };
         let passed =
-            passed.max(if demand.band > 0 { lists * list / symbols.powi(demand.threshold as i32 - 1) } else { 0.0 });
+            passed.max(if filter.band > 0 { lists * list / symbols.powi(filter.threshold as i32 - 1) } else { 0.0 });
         let pages = (self.lists.pages() + self.back.dictionary.region().pages()) as f64;
-        let joining = request.costs.postings(lists * list + passed * REFINEMENT * (demand.band * m / 2) as f64);
+        let joining =
+            request.costs.postings(lists * list + passed * FRONT_END_REFINE_POSTINGS * (filter.band * m / 2) as f64);
         Some(joining + request.costs.lookups(lists + passed, pages))
     }
 
-    fn find(&self, request: &mut Request, scheme: &Scheme) -> Result<Option<Vec<Probe>>> {
-        let (part, m) = (&scheme.part, scheme.grid.length);
+    fn find(&self, request: &mut PlanRequest, scheme: &Scheme) -> Result<Option<Vec<SampleList>>> {
+        let part = &scheme.part;
+        let m = scheme.grid.length;
         let scale = (part.len() + 2 * m + 2) as u64;
-        let Some(demand) = self.demand(scheme).filter(|_| self.back.count < MAX_VALUE / scale) else { return Ok(None) };
-        let Some(inputs) = self.inputs(request, scheme, &demand)? else { return Ok(None) };
+        let Some(filter) = self.filter(scheme).filter(|_| self.back.count < MAX_VALUE / scale) else { return Ok(None) };
+        let Some(inputs) = self.inputs(request, scheme, &filter)? else { return Ok(None) };
         let rule =
-            JoinRule { band: demand.band as u64, threshold: demand.threshold as u32, scale, universe: self.back.count };
-        let (mut join, mut probes, mut passed) = (Join::new(self.lists.clone(), inputs, rule), Vec::new(), Vec::new());
+            JoinRule { band: filter.band as u64, threshold: filter.threshold as u32, scale, universe: self.back.count };
+        let mut join = Join::new(self.lists.clone(), inputs, rule);
+        let mut lists = Vec::new();
+        let mut passed = Vec::new();
         while join.round(request.reader, |group| passed.push(group[0].diagonal()))? {
             let mut numbers: Vec<u64> = passed.iter().map(|diagonal| diagonal / scale).collect();
             numbers.dedup();
@@ -114,21 +127,21 @@ impl Finder for Stored {
                 let mut untried = part.start + m;
                 for shift in diagonals.iter().map(|diagonal| part.start + (diagonal % scale) as usize) {
                     for offset in
-                        (untried.max(shift.saturating_sub(demand.band))..=shift + demand.band).map(|shift| shift - m)
+                        (untried.max(shift.saturating_sub(filter.band))..=shift + filter.band).map(|shift| shift - m)
                     {
                         let weight = refine(request.pattern, scheme, key, offset);
-                        probes.extend(weight.map(|weight| Probe { offset, weight, list: list.clone() }));
+                        lists.extend(weight.map(|weight| SampleList { offset, weight, list: list.clone() }));
                     }
-                    untried = untried.max(shift + demand.band + 1);
+                    untried = untried.max(shift + filter.band + 1);
                 }
             }
             passed.clear();
-            if probes.len() as u64 > MAX_LISTS {
+            if lists.len() as u64 > MAX_LISTS {
                 return Ok(None);
             }
             request.control.check()?;
         }
         request.postings += join.decoded();
-        Ok(Some(probes))
+        Ok(Some(lists))
     }
 }

@@ -1,10 +1,10 @@
 use gramstore_pagefile::Region;
 use gramstore_postings::{Dictionary, ListCursor};
 
-use super::stored::{Stored, front_key};
+use super::stored::{TwoLevelIndex, front_key};
 use crate::alphabet::{Equality, Pattern};
-use crate::index::samples::{Finder, Probe, Reach, Scheme, Spelling};
-use crate::index::{Request, Tolerance};
+use crate::index::samples::{Enumeration, Finder, Reach, SampleList, Scheme};
+use crate::index::{PlanRequest, Tolerance};
 use crate::testing::{random_bytes, segment_of, store_of};
 use crate::*;
 
@@ -21,7 +21,7 @@ fn key(symbols: &str) -> u64 {
 fn the_papers_example_1() {
     let documents = ["ABCCCDABDABC---", "DABCCCDACDAB---", "CDABDABCABCC---", "ABCCDABCCCDA---"];
     let segment = segment_of(Alphabet::Text, two_level(4, 2), &documents);
-    let stored = Stored::open(&segment).unwrap();
+    let stored = TwoLevelIndex::open(&segment).unwrap();
     let values = |dictionary: &Dictionary, lists: &Region, key: u64| {
         let (reader, mut values) = (&mut segment.reader(), Vec::new());
         let found = dictionary.find(reader, &[key..=key]).unwrap().remove(0);
@@ -67,10 +67,10 @@ fn a_match_in_a_last_subsequence_that_is_cut_short_is_found() {
 
 #[test]
 fn the_front_end_finds_what_spelling_out_does() {
-    let heaviest = |mut probes: Vec<Probe>| {
-        probes.sort_by_key(|probe| (probe.offset, probe.list.bytes.start, !probe.weight));
-        probes.dedup_by_key(|probe| (probe.offset, probe.list.bytes.start));
-        probes
+    let heaviest = |mut lists: Vec<SampleList>| {
+        lists.sort_by_key(|sample| (sample.offset, sample.list.bytes.start, !sample.weight));
+        lists.dedup_by_key(|sample| (sample.offset, sample.list.bytes.start));
+        lists
     };
     let mut compared = 0;
     for seed in 0..150 {
@@ -79,7 +79,7 @@ fn the_front_end_finds_what_spelling_out_does() {
         let segment =
             segment_of(Alphabet::Dna, two_level(m, random.u64(1..=3)), &[random_bytes(random, b"ACGT", 20_000)]);
         let pattern = Pattern::new(&random_bytes(random, b"AACCGGTTRN", 24), Equality::new(Alphabet::Dna, false, &[]));
-        let (stored, reader) = (Stored::open(&segment).unwrap(), &mut segment.reader());
+        let (stored, reader) = (TwoLevelIndex::open(&segment).unwrap(), &mut segment.reader());
         let reach = [Reach::None, Reach::Deletions, Reach::OneEdit][seed as usize % 3];
         let has_indels = reach == Reach::Deletions || random.bool();
         let scheme = Scheme {
@@ -89,9 +89,10 @@ fn the_front_end_finds_what_spelling_out_does() {
             tails: 0,
             part: random.usize(..4)..random.usize(20..=24),
         };
-        let mut request = Request::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 1, !has_indels, 1));
+        let mut request =
+            PlanRequest::for_test(&segment, reader, &pattern, Tolerance::new(&pattern, 1, !has_indels, 1));
         if let Some(got) = stored.find(&mut request, &scheme).unwrap() {
-            let want = Spelling(&stored.back).find(&mut request, &scheme).unwrap().unwrap();
+            let want = Enumeration(&stored.back).find(&mut request, &scheme).unwrap().unwrap();
             assert!(heaviest(got) == heaviest(want), "seed {seed}");
             compared += 1;
         }
@@ -103,6 +104,6 @@ fn the_front_end_finds_what_spelling_out_does() {
 fn m_is_one_less_than_that_of_the_smallest_index() {
     let text = random_bytes(&mut fastrand::Rng::with_seed(1), b"ACGT", 1 << 20);
     // A seventh of the text and 5 grams for each of 4^7 subsequences are more than a sixth and 4 for each of 4^6.
-    let stored = Stored::open(&segment_of(Alphabet::Dna, Index::new(IndexKind::TwoLevel), &[text])).unwrap();
+    let stored = TwoLevelIndex::open(&segment_of(Alphabet::Dna, Index::new(IndexKind::TwoLevel), &[text])).unwrap();
     assert_eq!((stored.back.grid.length, stored.n), (5, 2));
 }

@@ -3,9 +3,9 @@
 use crate::limits::PATTERN_SYMBOLS;
 
 /// The greatest k.
-pub(crate) const MOST_OPERATIONS: u32 = PATTERN_SYMBOLS as u32;
+pub(crate) const MAX_OPERATIONS: u32 = PATTERN_SYMBOLS as u32;
 /// A record of more symbols is near no string, and is left out of the index.
-pub(crate) const LONGEST_RECORD: usize = PATTERN_SYMBOLS as usize + MOST_OPERATIONS as usize;
+pub(crate) const LONGEST_RECORD: usize = PATTERN_SYMBOLS as usize + MAX_OPERATIONS as usize;
 /// The greatest q.
 pub(crate) const LONGEST_GRAM: usize = 8;
 

@@ -1,4 +1,4 @@
-//! The stored bytes of the trie and of its clusters' members. `docs/similar.md` has them as tables.
+//! The stored bytes of the trie and of its clusters' members. `docs/format.md` has them as tables.
 
 use std::ops::Range;
 
@@ -25,24 +25,24 @@ const LIST_SIZE_BITS: u32 = 20;
 
 /// Every record below a node has from `least` to `most` symbols with this code. Frequencies stop at 255.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Step {
+pub(super) struct FrequencyRange {
     pub code: u8,
     pub least: u8,
     pub most: u8,
 }
 
 /// A word of the trie. Children are written before their parent, so reading backwards is a depth-first search.
-pub(super) enum Node {
+pub(super) enum TrieNode {
     /// The paper's frequency node, with the symbol of its parent. Its subtree is the `below` words before it.
-    Frequency { step: Step, depth: u8, below: u32 },
+    Frequency { range: FrequencyRange, depth: u8, below: u32 },
     /// A leaf. The word before it says where its lists are.
     Cluster { members: Range<u64> },
 }
 
-impl Node {
+impl TrieNode {
     pub fn encode(&self) -> u64 {
         match *self {
-            Self::Frequency { step: Step { code, least, most }, depth, below } => {
+            Self::Frequency { range: FrequencyRange { code, least, most }, depth, below } => {
                 u64::from(u32::from_le_bytes([code, least, most, depth])) | u64::from(below) << 32
             }
             Self::Cluster { members: Range { start, end } } => (end - start - 1) << 8 | start << 16,
@@ -54,17 +54,17 @@ impl Node {
         match (word as u32).to_le_bytes() {
             [0, others, ..] => Self::Cluster { members: word >> 16..(word >> 16) + u64::from(others) + 1 },
             [code, least, most, depth] => {
-                Self::Frequency { step: Step { code, least, most }, depth, below: (word >> 32) as u32 }
+                Self::Frequency { range: FrequencyRange { code, least, most }, depth, below: (word >> 32) as u32 }
             }
         }
     }
 }
 
-pub(super) fn encode_place(lists: Range<u64>) -> u64 {
+pub(super) fn encode_list_range(lists: Range<u64>) -> u64 {
     lists.start << LIST_SIZE_BITS | (lists.end - lists.start)
 }
 
-pub(super) fn decode_place(word: u64) -> Range<u64> {
+pub(super) fn decode_list_range(word: u64) -> Range<u64> {
     let start = word >> LIST_SIZE_BITS;
     start..start + (word & ((1 << LIST_SIZE_BITS) - 1))
 }

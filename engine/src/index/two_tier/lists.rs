@@ -7,7 +7,7 @@ use super::bounds::Allowance;
 use super::signature::gram_keys;
 
 /// The most postings in a cluster.
-pub(super) const MOST_POSTINGS: usize = u16::MAX as usize;
+pub(super) const MAX_POSTINGS: usize = u16::MAX as usize;
 
 pub(super) fn encode<'a>(members: impl Iterator<Item = &'a [u8]>, q: usize) -> Vec<u8> {
     let mut postings: Vec<u32> = Vec::new();
@@ -19,17 +19,26 @@ pub(super) fn encode<'a>(members: impl Iterator<Item = &'a [u8]>, q: usize) -> V
     let mut bytes = Vec::with_capacity(2 + 3 * postings.len());
     bytes.extend((lists().count() as u16).to_le_bytes());
     bytes.extend(lists().flat_map(|list| ((list[0] >> 16) as u16).to_le_bytes()));
-    lists().fold(0, |start, list| {
-        bytes.extend(((start + list.len()) as u16).to_le_bytes());
-        start + list.len()
-    });
+    let mut end = 0;
+    for list in lists() {
+        end += list.len();
+        bytes.extend((end as u16).to_le_bytes());
+    }
     bytes.extend(postings.iter().flat_map(|&posting| (posting as u16).to_be_bytes()));
     bytes
 }
 
-/// A string's grams: each key with its position modulo 256, in order of key.
-pub(super) fn sorted_grams(codes: &[u8], q: usize) -> Vec<(u16, u8)> {
-    let mut grams: Vec<(u16, u8)> = gram_keys(codes, q).enumerate().map(|(at, key)| (key, at as u8)).collect();
+/// A gram's key, and its position in the string modulo 256.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct PositionedGram {
+    key: u16,
+    position: u8,
+}
+
+/// A string's grams, in order of key.
+pub(super) fn sorted_grams(codes: &[u8], q: usize) -> Vec<PositionedGram> {
+    let keys = gram_keys(codes, q).enumerate();
+    let mut grams: Vec<_> = keys.map(|(at, key)| PositionedGram { key, position: at as u8 }).collect();
     grams.sort_unstable();
     grams
 }
@@ -50,7 +59,7 @@ pub(super) struct Survivor {
 /// many: one posting can serve as the partner of several equal grams, though never of more than there are postings.
 pub(super) fn join(
     bytes: &[u8],
-    grams: &[(u16, u8)],
+    grams: &[PositionedGram],
     in_place: Option<&Allowance>,
     survivors: &mut Vec<Survivor>,
 ) -> Option<u64> {
@@ -67,18 +76,18 @@ pub(super) fn join(
         shifts.is_none_or(|(back, width)| u32::from(stored.wrapping_sub(own).wrapping_add(back)) <= width)
     };
     let mut read = 0;
-    for equal in grams.chunk_by(|a, b| a.0 == b.0) {
-        keys = &keys[keys.partition_point(|&key| u16::from_le_bytes(key) < equal[0].0)..];
+    for equal in grams.chunk_by(|a, b| a.key == b.key) {
+        keys = &keys[keys.partition_point(|&key| u16::from_le_bytes(key) < equal[0].key)..];
         let number = ends.len() - keys.len();
-        let mut list = match keys.first() == Some(&equal[0].0.to_le_bytes()) {
+        let mut list = match keys.first() == Some(&equal[0].key.to_le_bytes()) {
             true => postings.get(number.checked_sub(1).map_or(Some(0), end)?..end(number)?)?,
             false => &[],
         };
         read += list.len() as u64;
         survivors.retain_mut(|survivor| {
-            list = &list[list.iter().take_while(|posting| posting[0] < survivor.member).count()..];
-            let own = list.iter().take_while(|posting| posting[0] == survivor.member);
-            let partners = own.filter(|posting| equal.iter().any(|gram| is_near(gram.1, posting[1])));
+            list = &list[list.iter().take_while(|&&[member, _]| member < survivor.member).count()..];
+            let own = list.iter().take_while(|&&[member, _]| member == survivor.member);
+            let partners = own.filter(|&&[_, position]| equal.iter().any(|gram| is_near(gram.position, position)));
             let lacking = equal.len() - partners.take(equal.len()).count();
             survivor.spare.checked_sub(lacking as u32).map(|spare| survivor.spare = spare).is_some()
         });

@@ -7,20 +7,20 @@
 mod audit;
 mod bounds;
 mod build;
-mod census;
 mod driver;
 mod filter;
+mod histogram;
 mod layout;
 mod lists;
 mod run;
-mod sift;
 mod signature;
+mod signature_filter;
 mod stored;
 mod trie;
 
-pub(crate) use bounds::{GramLoss, LONGEST_GRAM, LONGEST_RECORD, MOST_OPERATIONS};
+pub(crate) use bounds::{GramLoss, LONGEST_GRAM, LONGEST_RECORD, MAX_OPERATIONS};
 pub(super) use driver::TwoTier;
-pub(crate) use filter::{Filter, Probe, Tiers};
+pub(crate) use filter::{IndexQuery, RecordFilter, Tiers};
 
 #[cfg(test)]
 mod tests;

@@ -10,10 +10,10 @@ use crate::alphabet::Coded;
 use crate::segment::{Catalog, Segment};
 
 /// A search holds one run's candidates, and a check one run's codes.
-pub(super) const MOST_RECORDS: u64 = 1 << 22;
-const MOST_CODES: usize = 128 << 20;
-/// Its end, its place in the order, and its key while a node is split.
-const BYTES_A_RECORD: usize = 16;
+pub(super) const MAX_RECORDS: u64 = 1 << 22;
+const MAX_CODES: usize = 128 << 20;
+/// Its end, its rank in the order, and its key while a node is split.
+const BYTES_PER_RECORD: usize = 16;
 const READ_BYTES: u64 = 128 << 10;
 
 pub(super) struct Run {
@@ -28,9 +28,10 @@ pub(super) struct Run {
 impl Run {
     /// Loads as many of `records` as fit in `memory`, and at least one.
     pub fn load(segment: &Arc<Segment>, records: Range<u64>, memory: usize) -> Result<Self> {
-        let (mut reader, mut catalog) = (segment.reader(), Catalog::new(segment));
-        let count = (records.end - records.start).min(MOST_RECORDS).min((memory / 3 / BYTES_A_RECORD) as u64).max(1);
-        let room = (memory / 2).min(MOST_CODES);
+        let mut reader = segment.reader();
+        let mut catalog = Catalog::new(segment);
+        let count = (records.end - records.start).min(MAX_RECORDS).min((memory / 3 / BYTES_PER_RECORD) as u64).max(1);
+        let room = (memory / 2).min(MAX_CODES);
         let mut run = Self {
             records: records.start..records.start,
             codes: Vec::with_capacity(segment.text.bytes().min((room + LONGEST_RECORD) as u64) as usize),
@@ -38,7 +39,9 @@ impl Run {
             members: Vec::with_capacity(count as usize),
         };
         run.starts.push(0);
-        let (mut window, mut bytes, mut coded) = (0..0, Vec::new(), Coded::default());
+        let mut window = 0..0;
+        let mut bytes = Vec::new();
+        let mut coded = Coded::default();
         while run.records.end < records.start + count && run.codes.len() <= room {
             let text = catalog.span(&mut reader, run.records.end)?.text;
             if text.end - text.start <= LONGEST_RECORD as u64 * segment.widest() {

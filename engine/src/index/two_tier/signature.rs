@@ -15,7 +15,8 @@ pub(super) fn frequencies(codes: &[u8]) -> Frequencies {
 
 /// The keys of a string's padded grams, in order. Grams that share a key only make two strings look nearer.
 pub(super) fn gram_keys(codes: &[u8], q: usize) -> impl Iterator<Item = u16> {
-    let (mut gram, kept) = (u64::from_ne_bytes([BEFORE; 8]), u64::MAX >> (64 - 8 * q));
+    let mut gram = u64::from_ne_bytes([BEFORE; 8]);
+    let kept = u64::MAX >> (64 - 8 * q);
     codes.iter().copied().chain(std::iter::repeat_n(AFTER, q - 1)).map(move |code| {
         gram = (gram << 8 | u64::from(code)) & kept;
         if q <= 2 { gram as u16 } else { (gram.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as u16 }

@@ -9,7 +9,7 @@ use super::bounds::LONGEST_GRAM;
 use super::layout::{LENGTH_BITS, PAGE_WORDS, Part};
 use super::signature::Features;
 use crate::index::spec::IndexKind;
-use crate::segment::{Class, Segment};
+use crate::segment::{PageClass, Segment};
 
 const LENGTH_MASK: u64 = (1 << LENGTH_BITS) - 1;
 
@@ -18,13 +18,13 @@ pub(super) fn parameters(segment: &Segment, part: Part) -> [u64; 4] {
 }
 
 /// A run's records of one length.
-pub(super) struct Group {
+pub(super) struct LengthGroup {
     pub length: u32,
     /// The words of its trie. Its features follow them.
     pub nodes: Range<u64>,
 }
 
-pub(super) struct Stored {
+pub(super) struct TwoTierIndex {
     pub q: usize,
     pub trie: Region,
     pub members: Region,
@@ -36,18 +36,19 @@ pub(super) struct Stored {
     page: Option<(u64, Page)>,
 }
 
-impl Stored {
+impl TwoTierIndex {
     pub fn open(segment: &Segment) -> Result<Self> {
         let region = |part: Part, class| segment.region(IndexKind::TwoTier.owner(), part as u8, class);
-        let ([q, ..], table) = (parameters(segment, Part::Lists), Table::new(region(Part::Groups, Class::Dictionary)?));
+        let [q, ..] = parameters(segment, Part::Lists);
+        let table = Table::new(region(Part::Groups, PageClass::Dictionary)?);
         if !(1..=LONGEST_GRAM as u64).contains(&q) {
             return Err(segment.damaged("an index's grams have an impossible length"));
         }
         Ok(Self {
             q: q as usize,
-            trie: region(Part::Trie, Class::Tree)?,
-            members: region(Part::Members, Class::Tree)?,
-            lists: region(Part::Lists, Class::Lists)?,
+            trie: region(Part::Trie, PageClass::Tree)?,
+            members: region(Part::Members, PageClass::Tree)?,
+            lists: region(Part::Lists, PageClass::Lists)?,
             groups: table.cursor(),
             table,
             records: segment.footer.records,
@@ -66,16 +67,23 @@ impl Stored {
     }
 
     /// The groups of the run that starts at `first`, whose lengths are among `lengths`.
-    pub fn groups(&mut self, reader: &mut Reader, first: u64, lengths: RangeInclusive<u32>) -> Result<Vec<Group>> {
+    pub fn groups(
+        &mut self,
+        reader: &mut Reader,
+        first: u64,
+        lengths: RangeInclusive<u32>,
+    ) -> Result<Vec<LengthGroup>> {
         let key = |length: u32| first << LENGTH_BITS | u64::from(length).min(LENGTH_MASK);
-        let (keys, mut groups) = (key(*lengths.start())..=key(*lengths.end()), Vec::new());
+        let keys = key(*lengths.start())..=key(*lengths.end());
+        let mut groups = Vec::new();
         let mut floor = self.groups.floor(reader, By::Column(0), *keys.start())?;
         loop {
-            let ([key, start], [next_key, end]) = (floor.row, floor.next);
+            let [key, start] = floor.row;
+            let [next_key, end] = floor.next;
             if keys.contains(&key) {
                 let end = end.checked_sub(Features::WORDS).filter(|&end| start < end && end < self.trie.bytes() / 8);
                 let end = end.ok_or_else(|| self.table.damaged("the table of tries points outside them"))?;
-                groups.push(Group { length: (key & LENGTH_MASK) as u32, nodes: start..end });
+                groups.push(LengthGroup { length: (key & LENGTH_MASK) as u32, nodes: start..end });
             }
             if next_key > *keys.end() {
                 return Ok(groups);
@@ -87,7 +95,7 @@ impl Stored {
         }
     }
 
-    pub fn features(&mut self, reader: &mut Reader, group: &Group) -> Result<Features> {
+    pub fn features(&mut self, reader: &mut Reader, group: &LengthGroup) -> Result<Features> {
         let mut features = Features([[0; 2]; 64]);
         for index in 0..Features::WORDS {
             features.set_word(index as usize, self.word(reader, group.nodes.end + index)?);

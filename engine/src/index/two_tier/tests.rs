@@ -8,7 +8,7 @@ use gramstore_pagefile::{Disk, IoMode, MemoryDisk, PAGE_SIZE, PAYLOAD, seal};
 use super::bounds::{Allowance, GramLoss};
 use super::layout::{Columns, PAGE_MEMBERS};
 use super::lists::{Survivor, encode, join, sorted_grams};
-use super::sift::{sift, sift_plainly};
+use super::signature_filter::{filter_one_by_one, filter_signatures};
 use crate::segment::Segment;
 use crate::testing::{mutated, random_bytes, store_of};
 use crate::*;
@@ -40,7 +40,7 @@ fn rows(store: &Store, query: &SimilarQuery) -> Result<Vec<Similar>> {
 }
 
 #[test]
-fn the_fast_sift_agrees_with_the_plain() {
+fn the_fast_signature_filter_agrees_with_the_plain() {
     let (random, mut passed) = (&mut Rng::with_seed(1), 0);
     for _ in 0..500 {
         let payload: Vec<u8> = (0..PAYLOAD).map(|_| u8::from(random.u8(..3) == 0) << random.u8(..2)).collect();
@@ -49,8 +49,8 @@ fn the_fast_sift_agrees_with_the_plain() {
         let allowance = Allowance { k, longer, shorter, loss: GramLoss::new(random.usize(1..3), random.bool()) };
         let (slots, mut fast, mut plain) =
             (random.usize(..90)..random.usize(90..=PAGE_MEMBERS), Vec::new(), Vec::new());
-        sift(page, slots.clone(), page.signature(0), &allowance, |slot, edits| fast.push((slot, edits)));
-        sift_plainly(page, slots, page.signature(0), &allowance, |slot, edits| plain.push((slot, edits)));
+        filter_signatures(page, slots.clone(), page.signature(0), &allowance, |slot, edits| fast.push((slot, edits)));
+        filter_one_by_one(page, slots, page.signature(0), &allowance, |slot, edits| plain.push((slot, edits)));
         assert_eq!(fast, plain);
         passed += plain.len();
     }
@@ -80,7 +80,7 @@ fn the_join_counts_grams_as_multisets() {
 #[test]
 fn positions_count_only_without_moves() {
     let store = store_of(&Options::new(), &config(two_tier().with(Parameter::Q, 2)), &["-klmnop-abcdef-"]);
-    let query = SimilarQuery::new("-abcdef-klmnop-").distance(1).filters(true, true, true);
+    let query = SimilarQuery::new("-abcdef-klmnop-").distance(1).only_filters(SimilarFilters::ALL);
     let candidates = |moves| store.snapshot().unwrap().similar(&query.clone().moves(moves)).unwrap().count_candidates();
     assert_eq!((candidates(false).unwrap(), candidates(true).unwrap()), (0, 1));
 }
@@ -91,13 +91,17 @@ fn each_tier_filters_and_little_is_read() {
     let store = store_of(&Options::new(), &config(two_tier()), &records);
     let (snapshot, query) = (store.snapshot().unwrap(), SimilarQuery::new(&records[77]).distance(1).moves(true));
     let left = |trie, signatures, lists| {
-        snapshot.similar(&query.clone().filters(trie, signatures, lists)).unwrap().count_candidates().unwrap()
+        snapshot
+            .similar(&query.clone().only_filters(SimilarFilters { trie, signatures, lists }))
+            .unwrap()
+            .count_candidates()
+            .unwrap()
     };
     assert_eq!(left(false, false, false), 30_000);
     assert!(left(true, false, false) < 7_000 && left(false, true, false) < 5 && left(false, false, true) < 5);
     store.clear_cache();
     let mut found = snapshot.similar(&query).unwrap();
-    assert_eq!(found.by_ref().count(), 1);
+    assert_eq!(found.by_ref().map(Result::unwrap).count(), 1);
     assert!(found.stats().pages() < 60, "{}", found.stats());
     assert!((40_000 / 256..40_000 / 64).contains(&figure(&store, "clusters")));
 }
@@ -105,11 +109,13 @@ fn each_tier_filters_and_little_is_read() {
 #[test]
 fn the_compact_trie_is_the_smallest_and_stays_small_with_thousands_of_characters() {
     let bytes = |form, records: &[String]| {
-        figure(&store_of(&Options::new(), &config(two_tier().with(Parameter::Trie, form)), records), "trie_bytes")
+        figure(&store_of(&Options::new(), &config(two_tier().with_trie(form)), records), "trie_bytes")
     };
     let (latin, han) = (latin(4_000), words(4_000, &('\u{4e00}'..'\u{6200}').collect::<Vec<_>>()));
-    assert!(20 * bytes(2, &latin) < bytes(0, &latin).min(bytes(1, &latin)));
-    assert!(bytes(2, &han) < 3 * 4_000, "{}", bytes(2, &han));
+    assert!(
+        20 * bytes(TrieForm::Compact, &latin) < bytes(TrieForm::Full, &latin).min(bytes(TrieForm::Ordered, &latin))
+    );
+    assert!(bytes(TrieForm::Compact, &han) < 3 * 4_000, "{}", bytes(TrieForm::Compact, &han));
 }
 
 #[test]
@@ -148,7 +154,7 @@ fn the_check_finds_changes_under_valid_checksums() {
         let is_sound = store.check().unwrap().is_empty();
         caught += usize::from(!is_sound);
         for string in &records[..if is_sound { 300 } else { 10 }] {
-            let found = rows(&store, &SimilarQuery::new(string).filters(true, true, true));
+            let found = rows(&store, &SimilarQuery::new(string).only_filters(SimilarFilters::ALL));
             assert!(!is_sound || found.unwrap().len() == 1, "part {} at {at}", section.part);
         }
     }

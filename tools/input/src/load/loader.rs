@@ -32,7 +32,7 @@ const LOCK_RETRY: Duration = Duration::from_millis(20);
 ///
 /// std::fs::write(&reads, ">r1\nACGGTCAT\n>r2\nTTACGGTC\n")?;
 /// assert_eq!(Loader::new().sync(&store, [&reads])?.records, 2);
-/// assert_eq!(Store::open(&store)?.snapshot()?.search(&Query::new("ACGGTC"))?.count(), 2);
+/// assert_eq!(Store::open(&store)?.snapshot()?.search(&Query::new("ACGGTC"))?.count_rows()?, 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]

@@ -1,6 +1,12 @@
-mod args;
-mod printer;
-mod run;
+//! The three commands that search: `search` (for substrings), `similar` and `passages`.
+//!
+//! Each folder has the command's own flags in `args.rs`, its rows' formats in `printer.rs`, and its calls to the library
+//! in `run.rs`. They share the flags in `common.rs` and the course in `runner.rs`.
 
-pub use args::Args;
-pub use run::run;
+mod batch;
+mod common;
+mod distinct;
+pub mod passages;
+mod runner;
+pub mod similar;
+pub mod substring;

@@ -1,8 +1,8 @@
-//! One level's blocks under provisional numbers, and playing them back as the nodes of the next.
+//! One level's blocks under provisional numbers, and replaying them as the nodes of the next.
 
+use super::context::BuildContext;
 use super::sorter::Sorter;
-use super::tape::Tape;
-use super::workshop::Workshop;
+use super::spill::SpillBuffer;
 use crate::error::Result;
 use crate::index::esp::layout::Id;
 use crate::index::esp::parse::{Hashed, pair_hash};
@@ -11,20 +11,21 @@ use crate::index::esp::parse::{Hashed, pair_hash};
 const END_RECORD: u64 = 0;
 /// This says that the table started afresh.
 const NEXT_TABLE: u64 = 1;
-/// Anything else is a block's place in the table, plus this.
+/// Anything else is a block's row in the table, plus this.
 const FIRST_BLOCK: u64 = 2;
-const PLAYED_AT_ONCE: usize = 2048;
+const NODES_AT_ONCE: usize = 2048;
+/// The column of a block's count.
 const COUNT: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct LevelNode {
     pub id: Id,
     pub hash: u64,
     pub symbols: u64,
     pub bytes: u64,
 }
 
-impl Hashed for Node {
+impl Hashed for LevelNode {
     fn hash(&self) -> u64 {
         self.hash
     }
@@ -32,43 +33,43 @@ impl Hashed for Node {
 
 /// The blocks as they come.
 pub(super) struct Sequence {
-    tokens: Tape,
+    tokens: SpillBuffer,
     /// The hash, symbols and bytes of each provisional number.
-    details: Tape,
+    details: SpillBuffer,
     /// How many numbers each table gave.
-    table_sizes: Tape,
+    table_sizes: SpillBuffer,
 }
 
 pub(super) struct Blocks<'a> {
-    workshop: &'a Workshop<'a>,
+    context: &'a BuildContext<'a>,
     /// A block's last two ids; 0, or 1 more than the id before those; its number, count, symbols and bytes. So a pair
     /// sorts just before its triples.
     distinct: Sorter<'a, 7>,
-    /// Open addressing: 0, or 1 more than a place in the sorter's rows.
+    /// Open addressing: 0, or 1 more than an index in the sorter's rows.
     slots: Vec<u32>,
     numbered: u64,
     sequence: Sequence,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(workshop: &'a Workshop<'a>) -> Self {
-        let tape = || Tape::new(&workshop.disk);
-        let sequence = Sequence { tokens: tape(), details: tape(), table_sizes: tape() };
-        Self { workshop, distinct: Sorter::new(workshop), slots: vec![0; 16], numbered: 0, sequence }
+    pub fn new(context: &'a BuildContext<'a>) -> Self {
+        let buffer = || SpillBuffer::new(&context.disk);
+        let sequence = Sequence { tokens: buffer(), details: buffer(), table_sizes: buffer() };
+        Self { context, distinct: Sorter::new(context), slots: vec![0; 16], numbered: 0, sequence }
     }
 
     #[inline]
-    pub fn push(&mut self, block: &[Node]) -> Result<()> {
+    pub fn push(&mut self, block: &[LevelNode]) -> Result<()> {
         // A new triple brings its pair.
-        if self.distinct.rows.len() + 2 > self.workshop.rows {
+        if self.distinct.rows.len() + 2 > self.context.rows {
             self.sequence.table_sizes.put([self.distinct.rows.len() as u64])?;
             self.sequence.tokens.put([NEXT_TABLE])?;
             self.distinct.spill()?;
             self.slots.fill(0);
         }
-        let place = self.place_of(block)?;
-        self.distinct.rows[place][COUNT] += 1;
-        Ok(self.sequence.tokens.put([FIRST_BLOCK + place as u64])?)
+        let row = self.row_of(block)?;
+        self.distinct.rows[row][COUNT] += 1;
+        Ok(self.sequence.tokens.put([FIRST_BLOCK + row as u64])?)
     }
 
     pub fn end_record(&mut self, ordinal: u64) -> Result<()> {
@@ -76,7 +77,7 @@ impl<'a> Blocks<'a> {
     }
 
     #[inline]
-    fn place_of(&mut self, block: &[Node]) -> Result<usize> {
+    fn row_of(&mut self, block: &[LevelNode]) -> Result<usize> {
         let first = if block.len() == 3 { block[0].id + 1 } else { 0 };
         let key = [block[block.len() - 2].id, block[block.len() - 1].id, first];
         match self.slots[self.slot_of(&key)] {
@@ -95,18 +96,19 @@ impl<'a> Blocks<'a> {
         slot
     }
 
-    fn insert(&mut self, block: &[Node], key: [u64; 3]) -> Result<usize> {
+    fn insert(&mut self, block: &[LevelNode], key: [u64; 3]) -> Result<usize> {
         let mut hash = pair_hash(block[block.len() - 2].hash, block[block.len() - 1].hash);
         if let [first, pair @ ..] = block
             && pair.len() == 2
         {
-            self.place_of(pair)?;
+            self.row_of(pair)?;
             hash = pair_hash(first.hash, hash);
         }
         if 2 * self.distinct.rows.len() >= self.slots.len() {
             self.grow();
         }
-        let (symbols, bytes) = block.iter().fold((0, 0), |sum, node| (sum.0 + node.symbols, sum.1 + node.bytes));
+        let symbols = block.iter().map(|node| node.symbols).sum();
+        let bytes = block.iter().map(|node| node.bytes).sum();
         let slot = self.slot_of(&key);
         self.distinct.push([key[0], key[1], key[2], self.numbered, 0, symbols, bytes])?;
         self.sequence.details.put([hash, symbols, bytes])?;
@@ -133,13 +135,17 @@ impl<'a> Blocks<'a> {
 impl Sequence {
     /// Visits the nodes in parts, each with its record's ordinal if it ends that. `next_id` gives the id of each
     /// provisional number in turn.
-    pub fn play(
+    pub fn replay(
         &self,
         mut next_id: impl FnMut() -> Result<Id>,
-        mut visit: impl FnMut(&[Node], Option<u64>) -> Result<()>,
+        mut visit: impl FnMut(&[LevelNode], Option<u64>) -> Result<()>,
     ) -> Result<()> {
-        let (mut tokens, mut details, mut sizes) = (self.tokens.play(), self.details.play(), self.table_sizes.play());
-        let (mut table, mut nodes, mut next) = (Vec::new(), Vec::new(), Some([NEXT_TABLE]));
+        let mut tokens = self.tokens.read();
+        let mut details = self.details.read();
+        let mut sizes = self.table_sizes.read();
+        let mut table = Vec::new();
+        let mut nodes = Vec::new();
+        let mut next = Some([NEXT_TABLE]);
         while let Some([token]) = next {
             if token == NEXT_TABLE {
                 let [size] = sizes.take()?;
@@ -147,12 +153,12 @@ impl Sequence {
                 table.reserve_exact(size as usize);
                 for _ in 0..size {
                     let [hash, symbols, bytes] = details.take()?;
-                    table.push(Node { id: next_id()?, hash, symbols, bytes });
+                    table.push(LevelNode { id: next_id()?, hash, symbols, bytes });
                 }
             } else if token != END_RECORD {
                 nodes.push(*table.get((token - FIRST_BLOCK) as usize).ok_or_else(|| self.tokens.garbled())?);
             }
-            if token == END_RECORD || nodes.len() == PLAYED_AT_ONCE {
+            if token == END_RECORD || nodes.len() == NODES_AT_ONCE {
                 visit(&nodes, if token == END_RECORD { Some(tokens.take::<1>()?[0]) } else { None })?;
                 nodes.clear();
             }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Blocks, Node};
+use super::blocks::{Blocks, LevelNode};
+use super::context::BuildContext;
 use super::rules::{Numbering, RuleWriter, write_sorted};
-use super::tape::Tape;
-use super::workshop::Workshop;
+use super::spill::SpillBuffer;
 use crate::error::Result;
 use crate::index::esp::layout::Part;
 use crate::index::esp::parse::{Level, leaf_hash};
-use crate::index::esp::text::{Text, width};
+use crate::index::esp::text::{SymbolReader, width};
 use crate::index::spec::IndexKind;
 use crate::segment::{Catalog, Draft, Segment};
 
@@ -17,20 +17,20 @@ const STEP_BYTES: u64 = 2048;
 
 /// Cuts one level of all records into blocks.
 struct Pass<'a, 'r> {
-    workshop: &'a Workshop<'a>,
-    level: Level<Node>,
+    context: &'a BuildContext<'a>,
+    level: Level<LevelNode>,
     blocks: Blocks<'a>,
-    roots: &'r mut Tape,
+    roots: &'r mut SpillBuffer,
 }
 
 impl<'a, 'r> Pass<'a, 'r> {
-    fn new(workshop: &'a Workshop<'a>, roots: &'r mut Tape) -> Self {
-        Self { workshop, level: Level::new(), blocks: Blocks::new(workshop), roots }
+    fn new(context: &'a BuildContext<'a>, roots: &'r mut SpillBuffer) -> Self {
+        Self { context, level: Level::new(), blocks: Blocks::new(context), roots }
     }
 
     /// `ended` is the record's ordinal, if these are its last nodes.
-    fn feed(&mut self, nodes: &[Node], ended: Option<u64>) -> Result<()> {
-        let mut outcome = self.workshop.advance(nodes.len() as u64);
+    fn feed(&mut self, nodes: &[LevelNode], ended: Option<u64>) -> Result<()> {
+        let mut outcome = self.context.advance(nodes.len() as u64);
         let root = self.level.feed(nodes, ended.is_some(), |block| {
             if outcome.is_ok()
                 && let Err(error) = self.blocks.push(block)
@@ -47,9 +47,12 @@ impl<'a, 'r> Pass<'a, 'r> {
     }
 
     fn feed_text(&mut self, segment: &Arc<Segment>) -> Result<()> {
-        let (mut reader, mut catalog, mut text) = (segment.reader(), Catalog::new(segment), Text::new(segment));
-        let (alphabet, mut leaves) = (segment.coding.alphabet, Vec::new());
-        let leaf = |&s: &u32| Node { id: s.into(), hash: leaf_hash(s), symbols: 1, bytes: width(alphabet, s) };
+        let mut reader = segment.reader();
+        let mut catalog = Catalog::new(segment);
+        let mut text = SymbolReader::new(segment);
+        let alphabet = segment.coding.alphabet;
+        let mut leaves = Vec::new();
+        let leaf = |&s: &u32| LevelNode { id: s.into(), hash: leaf_hash(s), symbols: 1, bytes: width(alphabet, s) };
         for record in 0..segment.footer.records {
             let mut rest = catalog.span(&mut reader, record)?.text;
             while !rest.is_empty() {
@@ -63,26 +66,29 @@ impl<'a, 'r> Pass<'a, 'r> {
 }
 
 pub(in crate::index::esp) fn build(draft: &mut Draft) -> Result<()> {
-    let (workshop, owner) = (&Workshop::new(draft), IndexKind::Esp.owner());
-    let (mut roots, mut rules) = (Tape::new(&workshop.disk), RuleWriter::new(workshop, &mut draft.out));
-    let (mut pass, mut levels) = (Pass::new(workshop, &mut roots), 0);
+    let context = &BuildContext::new(draft);
+    let owner = IndexKind::Esp.owner();
+    let mut roots = SpillBuffer::new(&context.disk);
+    let mut rules = RuleWriter::new(context, &mut draft.out);
+    let mut pass = Pass::new(context, &mut roots);
+    let mut levels = 0;
     pass.feed_text(&draft.segment)?;
     while let Some((distinct, sequence)) = pass.blocks.finish()? {
         levels += 1;
-        let Numbering { mut ranks, first_ids } = rules.add_level(workshop, levels, distinct)?;
+        let Numbering { mut ranks, first_ids } = rules.add_level(context, levels, distinct)?;
         let mut ranks = ranks.sorted()?;
         let next_id = || Ok(ranks.next()?.map_or(0, |[_, rank]| first_ids[(rank % 2) as usize] + rank / 2));
-        pass = Pass::new(workshop, &mut roots);
-        sequence.play(next_id, |nodes, ended| pass.feed(nodes, ended))?;
+        pass = Pass::new(context, &mut roots);
+        sequence.replay(next_id, |nodes, ended| pass.feed(nodes, ended))?;
     }
     let (rule_count, parents) = rules.finish()?;
     let rule_table = draft.out.end_extent()?;
-    write_sorted(workshop, parents, &mut draft.out)?;
+    write_sorted(context, parents, &mut draft.out)?;
     let parent_table = draft.out.end_extent()?;
-    let root_count = write_sorted(workshop, roots, &mut draft.out)?;
+    let root_count = write_sorted(context, roots, &mut draft.out)?;
     let root_table = draft.out.end_extent()?;
     draft.add_section(owner, Part::Rules as u8, rule_table, [rule_count, root_count, levels.into(), 0]);
     draft.add_section(owner, Part::Parents as u8, parent_table, [0; 4]);
     draft.add_section(owner, Part::Roots as u8, root_table, [0; 4]);
-    workshop.finish()
+    context.finish()
 }

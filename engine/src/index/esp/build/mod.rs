@@ -5,10 +5,10 @@
 //! table is enough, nothing is sorted on disk.
 
 mod blocks;
+mod context;
 mod levels;
 mod rules;
 mod sorter;
-mod tape;
-mod workshop;
+mod spill;
 
 pub(super) use levels::build;

@@ -3,9 +3,9 @@
 use gramstore_pagefile::{PageWriter, Sink};
 use gramstore_postings::TableWriter;
 
+use super::context::BuildContext;
 use super::sorter::Sorter;
-use super::tape::Tape;
-use super::workshop::Workshop;
+use super::spill::SpillBuffer;
 use crate::error::Result;
 use crate::index::esp::layout::{CLOSING, Id, Rule, TERMINALS};
 
@@ -28,12 +28,12 @@ pub(super) struct Numbering<'a> {
 pub(super) struct RuleWriter<'a> {
     table: TableWriter<Pages<'a>, 4>,
     /// Each rule's minor child and id.
-    parents: Tape,
+    parents: SpillBuffer,
 }
 
 impl<'a> RuleWriter<'a> {
-    pub fn new(workshop: &Workshop, out: &'a mut PageWriter) -> Self {
-        Self { table: TableWriter::new(Pages(out)), parents: Tape::new(&workshop.disk) }
+    pub fn new(context: &BuildContext, out: &'a mut PageWriter) -> Self {
+        Self { table: TableWriter::new(Pages(out)), parents: SpillBuffer::new(&context.disk) }
     }
 
     fn next_id(&self) -> Id {
@@ -49,22 +49,27 @@ impl<'a> RuleWriter<'a> {
     /// Writes the pairs and then the triples of a level, from 1.
     pub fn add_level<'w>(
         &mut self,
-        workshop: &'w Workshop<'w>,
+        context: &'w BuildContext<'w>,
         level: u8,
         mut distinct: Sorter<7>,
     ) -> Result<Numbering<'w>> {
-        let (mut ranks, mut triples) = (Sorter::new(workshop), Tape::new(&workshop.disk));
-        let (first_pair, mut triple_count, mut blocks) = (self.next_id(), 0, distinct.sorted()?);
+        let mut ranks = Sorter::new(context);
+        let mut triples = SpillBuffer::new(&context.disk);
+        let first_pair = self.next_id();
+        let mut triple_count = 0;
+        let mut blocks = distinct.sorted()?;
         let mut next = blocks.next()?;
         while let Some([left, right, _, _, _, symbols, bytes]) = next {
             // A pair also occurs in each of its triples, so it is written after they have been counted.
-            let (pair, mut pair_count) = (self.next_id(), 0);
+            let pair = self.next_id();
+            let mut pair_count = 0;
             while let Some([.., first, _, _, symbols, bytes]) = next.filter(|row| row[..2] == [left, right]) {
                 let rank = if first == 0 { 2 * (pair - first_pair) } else { 2 * triple_count + 1 };
                 let mut count = 0;
                 while let Some([.., number, times, _, _]) = next.filter(|row| row[..3] == [left, right, first]) {
                     ranks.push([number, rank])?;
-                    (count, next) = (count + times, blocks.next()?);
+                    count = count + times;
+                    next = blocks.next()?;
                 }
                 if first > 0 {
                     triples.put([first - 1, pair, count, symbols, bytes])?;
@@ -74,7 +79,8 @@ impl<'a> RuleWriter<'a> {
             }
             self.push(2 * level, [left, right, pair_count, symbols, bytes])?;
         }
-        let (first_triple, mut triples) = (self.next_id(), triples.play());
+        let first_triple = self.next_id();
+        let mut triples = triples.read();
         while let Some(triple) = triples.next()? {
             self.push(2 * level + 1, triple)?;
         }
@@ -82,7 +88,7 @@ impl<'a> RuleWriter<'a> {
     }
 
     /// Ends the table, and returns its number of rules and the rows of the table of parents.
-    pub fn finish(self) -> Result<(u64, Tape)> {
+    pub fn finish(self) -> Result<(u64, SpillBuffer)> {
         let rules = self.table.rows();
         self.table.finish([CLOSING, 0, 0, 0])?;
         Ok((rules, self.parents))
@@ -90,14 +96,16 @@ impl<'a> RuleWriter<'a> {
 }
 
 /// Sorts rows of two columns into a table, and returns their number.
-pub(super) fn write_sorted(workshop: &Workshop, rows: Tape, out: &mut PageWriter) -> Result<u64> {
-    let (mut sorter, mut player) = (Sorter::<2>::new(workshop), rows.play());
-    while let Some(row) = player.next()? {
-        workshop.advance(1)?;
+pub(super) fn write_sorted(context: &BuildContext, rows: SpillBuffer, out: &mut PageWriter) -> Result<u64> {
+    let mut sorter = Sorter::<2>::new(context);
+    let mut reader = rows.read();
+    while let Some(row) = reader.next()? {
+        context.advance(1)?;
         sorter.push(row)?;
     }
     drop(rows);
-    let (mut table, mut sorted) = (TableWriter::new(Pages(out)), sorter.sorted()?);
+    let mut table = TableWriter::new(Pages(out));
+    let mut sorted = sorter.sorted()?;
     while let Some(row) = sorted.next()? {
         table.push(row)?;
     }

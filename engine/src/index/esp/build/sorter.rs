@@ -4,33 +4,33 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
-use super::tape::{Player, READ_BYTES, Tape};
-use super::workshop::Workshop;
+use super::context::BuildContext;
+use super::spill::{READ_BYTES, SpillBuffer, SpillReader};
 use crate::error::Result;
 
 pub(super) struct Sorter<'a, const N: usize> {
-    workshop: &'a Workshop<'a>,
+    context: &'a BuildContext<'a>,
     /// Those that are not in a run yet, as they came.
     pub rows: Vec<[u64; N]>,
-    runs: Tape,
+    runs: SpillBuffer,
     /// Where each run starts and ends.
-    bounds: Tape,
+    bounds: SpillBuffer,
     run_count: usize,
 }
 
 impl<'a, const N: usize> Sorter<'a, N> {
-    pub fn new(workshop: &'a Workshop<'a>) -> Self {
-        let tape = || Tape::new(&workshop.disk);
-        Self { workshop, rows: Vec::new(), runs: tape(), bounds: tape(), run_count: 0 }
+    pub fn new(context: &'a BuildContext<'a>) -> Self {
+        let buffer = || SpillBuffer::new(&context.disk);
+        Self { context, rows: Vec::new(), runs: buffer(), bounds: buffer(), run_count: 0 }
     }
 
     #[inline]
     pub fn push(&mut self, row: [u64; N]) -> Result<()> {
-        if self.rows.len() == self.workshop.rows {
+        if self.rows.len() == self.context.rows {
             self.spill()?;
         }
         if self.rows.len() == self.rows.capacity() {
-            self.rows.reserve_exact(self.rows.len().max(64).min(self.workshop.rows - self.rows.len()));
+            self.rows.reserve_exact(self.rows.len().max(64).min(self.context.rows - self.rows.len()));
         }
         self.rows.push(row);
         Ok(())
@@ -51,18 +51,20 @@ impl<'a, const N: usize> Sorter<'a, N> {
 
     /// Merges until the runs are few enough to be read side by side, and gives the rows in order.
     pub fn sorted(&mut self) -> Result<Sorted<'_, N>> {
-        let workshop = self.workshop;
+        let context = self.context;
         if self.run_count == 0 {
             self.rows.sort_unstable();
-            return Ok(Sorted { workshop, rows: self.rows.iter(), runs: Vec::new(), heads: BinaryHeap::new() });
+            return Ok(Sorted { context, rows: self.rows.iter(), runs: Vec::new(), heads: BinaryHeap::new() });
         }
         self.spill()?;
         self.rows = Vec::new();
-        let width = (32 * workshop.rows / READ_BYTES).clamp(4, 256);
+        let width = (32 * context.rows / READ_BYTES).clamp(4, 256);
         while self.run_count > width {
-            let (mut longer, mut bounds) = (Self::new(workshop), self.bounds.play());
+            let mut longer = Self::new(context);
+            let mut bounds = self.bounds.read();
             for _ in 0..self.run_count.div_ceil(width) {
-                let (start, mut merged) = (longer.runs.position(), self.merge(&mut bounds, width)?);
+                let start = longer.runs.position();
+                let mut merged = self.merge(&mut bounds, width)?;
                 while let Some(row) = merged.next()? {
                     longer.runs.put(row)?;
                 }
@@ -70,32 +72,33 @@ impl<'a, const N: usize> Sorter<'a, N> {
             }
             *self = longer;
         }
-        self.merge(&mut self.bounds.play(), width)
+        self.merge(&mut self.bounds.read(), width)
     }
 
-    fn merge(&self, bounds: &mut Player, width: usize) -> Result<Sorted<'_, N>> {
-        let (mut runs, mut heads) = (Vec::new(), BinaryHeap::new());
+    fn merge(&self, bounds: &mut SpillReader, width: usize) -> Result<Sorted<'_, N>> {
+        let mut runs = Vec::new();
+        let mut heads = BinaryHeap::new();
         while runs.len() < width {
             let Some([start, end]) = bounds.next()? else { break };
-            let mut run = self.runs.play_part(start..end.min(self.runs.position()));
+            let mut run = self.runs.read_part(start..end.min(self.runs.position()));
             heads.extend(run.next()?.map(|row| Reverse((row, runs.len()))));
             runs.push(run);
         }
-        Ok(Sorted { workshop: self.workshop, rows: [].iter(), runs, heads })
+        Ok(Sorted { context: self.context, rows: [].iter(), runs, heads })
     }
 }
 
 pub(super) struct Sorted<'a, const N: usize> {
-    workshop: &'a Workshop<'a>,
+    context: &'a BuildContext<'a>,
     rows: std::slice::Iter<'a, [u64; N]>,
-    runs: Vec<Player<'a>>,
+    runs: Vec<SpillReader<'a>>,
     heads: BinaryHeap<Reverse<([u64; N], usize)>>,
 }
 
 impl<const N: usize> Sorted<'_, N> {
     #[inline]
     pub fn next(&mut self) -> Result<Option<[u64; N]>> {
-        self.workshop.advance(1)?;
+        self.context.advance(1)?;
         let Some(mut head) = self.heads.peek_mut() else { return Ok(self.rows.next().copied()) };
         let Reverse((row, run)) = *head;
         match self.runs[run].next()? {

@@ -1,0 +1,51 @@
+//! What a search sees of a snapshot.
+
+use std::borrow::Cow;
+
+use crate::alphabet::{Alphabet, normalized, unicode};
+use crate::error::Result;
+use crate::index::IndexKind;
+use crate::limits::{self, PATTERN_SYMBOLS};
+use crate::segment::{Live, Segment};
+
+/// No symbol takes more bytes than this, even before it is normalised.
+const MAX_SYMBOL_BYTES: u64 = 16;
+
+/// The segments of one commit, and the settings that a search depends on.
+pub(crate) struct Scope {
+    pub alphabet: Alphabet,
+    pub nfc: bool,
+    pub indexes: Vec<IndexKind>,
+    pub segments: Vec<Live>,
+    pub cache_bytes: usize,
+}
+
+/// A pattern as the store would hold it.
+pub(super) struct NormalizedPattern<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    pub symbols: u64,
+}
+
+impl Scope {
+    /// Normalises a pattern as the records were. Refuses one that is too long.
+    pub(super) fn normalize<'a>(&self, pattern: &'a [u8]) -> Result<NormalizedPattern<'a>> {
+        let check_length = |symbols: u64| limits::check("the pattern", symbols, PATTERN_SYMBOLS, "symbols");
+        // A huge pattern is refused before any work is done on it.
+        check_length(pattern.len() as u64 / MAX_SYMBOL_BYTES)?;
+        let is_text = self.alphabet == Alphabet::Text;
+        let bytes = if is_text && self.nfc { normalized(pattern) } else { Cow::Borrowed(pattern) };
+        let symbols = if is_text { unicode::symbols(&bytes).count() } else { bytes.len() } as u64;
+        check_length(symbols)?;
+        Ok(NormalizedPattern { bytes, symbols })
+    }
+
+    /// The store's indexes that this segment has. A small segment has none.
+    pub(super) fn indexes_of(&self, segment: &Segment) -> impl Iterator<Item = IndexKind> {
+        self.indexes.iter().copied().filter(|kind| kind.is_in(segment))
+    }
+
+    /// The pages of all segments.
+    pub(super) fn pages(&self) -> u64 {
+        self.segments.iter().map(|live| live.segment.file.pages()).sum()
+    }
+}

@@ -1,0 +1,76 @@
+//! Checking a query, and choosing between the `2ti` index and a scan.
+
+use super::query::SimilarQuery;
+use crate::alphabet::{Equality, Pattern};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::index::two_tier::{IndexQuery, MAX_OPERATIONS};
+use crate::index::{IndexKind, Method};
+use crate::limits;
+use crate::search::Scope;
+use crate::segment::Segment;
+
+/// A query that has been checked against a store.
+pub(super) struct PreparedQuery {
+    pub k: u32,
+    /// The string's, in symbols.
+    pub length: u64,
+    /// What the index is asked, unless the search scans.
+    pub index_query: Option<IndexQuery>,
+    /// The index is given one code for a DNA symbol that matches several, so it must allow so many more edits.
+    pub ambiguous_symbols: u32,
+    pub control: Control,
+    cache_bytes: u64,
+}
+
+/// How one segment's candidates are found.
+pub(super) enum Plan<'a> {
+    Index(&'a IndexQuery),
+    /// Through the buffer pool.
+    PooledScan,
+    /// Past the buffer pool, which so much text would only flush.
+    StreamedScan,
+}
+
+impl PreparedQuery {
+    /// Also gives the string, compiled.
+    pub fn new(query: &SimilarQuery, scope: &Scope) -> Result<(Self, Pattern)> {
+        let string = scope.normalize(&query.string)?;
+        let k = query.distance.unwrap_or(if query.top.is_some() { MAX_OPERATIONS } else { 0 });
+        limits::check("k", k.into(), MAX_OPERATIONS.into(), "operations")?;
+        if string.symbols == 0 {
+            return Err(Error::Invalid("the string is empty".into()));
+        }
+        let method = query.common.method;
+        if !matches!(method, Method::Auto | Method::Scan) {
+            return Err(Error::Invalid(format!("the {method} method is for substrings; choose auto or scan")));
+        }
+        let pattern = Pattern::new(&string.bytes, Equality::new(scope.alphabet, query.ignore_case, &[]));
+        let ambiguous_symbols = (0..pattern.len()).filter(|&index| pattern.only_code(index).is_none()).count() as u32;
+        // Here the index could rule out a record that a scan leaves undecided, and the two must agree.
+        let must_scan = query.moves && ambiguous_symbols > 0;
+        let uses_index = method == Method::Auto && !must_scan && scope.indexes.contains(&IndexKind::TwoTier);
+        let index_query = uses_index.then(|| IndexQuery {
+            codes: (0..pattern.len()).filter_map(|index| pattern.codes(index).iter().next()).collect(),
+            moves: query.moves,
+            tiers: query.tiers,
+        });
+        let prepared = Self {
+            k,
+            length: pattern.len() as u64,
+            index_query,
+            ambiguous_symbols,
+            control: query.common.control.clone(),
+            cache_bytes: scope.cache_bytes as u64,
+        };
+        Ok((prepared, pattern))
+    }
+
+    pub fn plan(&self, segment: &Segment) -> Plan<'_> {
+        match &self.index_query {
+            Some(index_query) if IndexKind::TwoTier.is_in(segment) => Plan::Index(index_query),
+            _ if segment.text.bytes() > self.cache_bytes / 4 * 3 => Plan::StreamedScan,
+            _ => Plan::PooledScan,
+        }
+    }
+}

@@ -1,0 +1,313 @@
+//! Searching one segment, a batch of windows at a time.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use gramstore_pagefile::Reader;
+
+use super::candidates::Candidates;
+use super::plan::PreparedQuery;
+use super::query::Report;
+use super::record_cursor::RecordCursor;
+use super::row::{Match, Strand};
+use super::shared_scan::ScanMember;
+use super::verify::Verifier;
+use super::windows::Windows;
+use crate::error::{Error, Result};
+use crate::search::segments::SegmentExecutor;
+use crate::search::{Scope, Stats};
+use crate::segment::{Live, Record};
+
+/// A match before it is aligned. It is small because a batch may have hundreds of thousands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct UnalignedMatch {
+    anchor: u64,
+    strand: u8,
+    /// Its window's index in the batch.
+    window: u16,
+    cost: u32,
+}
+
+/// The order of rows.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct SortKey {
+    /// In the segment's text, so that it orders records too.
+    end: u64,
+    /// In the record.
+    start: u64,
+    strand: Strand,
+}
+
+impl SortKey {
+    fn of(row: &Match) -> Self {
+        Self { end: row.record.text_range().start + row.end, start: row.start, strand: row.strand }
+    }
+}
+
+/// Rows that were counted without being aligned.
+#[derive(Clone, Copy)]
+pub(super) struct RowCount {
+    pub rows: u64,
+    /// `u32::MAX` if there are none.
+    pub least_cost: u32,
+}
+
+pub(super) struct Executor {
+    query: PreparedQuery,
+    reader: Reader,
+    records: RecordCursor,
+    windows: Windows,
+    /// One for each strand.
+    verifiers: Vec<Verifier>,
+    /// The current batch's matches, in order of anchor.
+    unaligned: VecDeque<UnalignedMatch>,
+    /// Aligned rows, held until no later match can sort before them.
+    reorder_buffer: BTreeMap<SortKey, Match>,
+    /// The last row's record.
+    last_record: Option<Record>,
+    /// Rows before this position are not wanted.
+    wanted_from: u64,
+    is_exhausted: bool,
+}
+
+impl Executor {
+    pub fn new(
+        query: &PreparedQuery,
+        scope: &Scope,
+        live: &Live,
+        mut explanation: Option<&mut String>,
+    ) -> Result<Self> {
+        let segment = &live.segment;
+        let mut reader = segment.reader();
+        let mut candidates = Vec::new();
+        let mut verifiers = Vec::new();
+        for (strand, pattern) in query.strands.iter().enumerate() {
+            let plan = query.plan(scope, segment, strand, &mut reader, explanation.as_deref_mut())?;
+            let verifier = Verifier::new(pattern, plan.tolerance, query.report);
+            candidates.push(Candidates::new(plan, verifier.anchor_to_end, segment.text.bytes()));
+            verifiers.push(verifier);
+        }
+        Ok(Self {
+            query: query.clone(),
+            reader,
+            records: RecordCursor::new(live.clone()),
+            windows: Windows::new(candidates, verifiers[0].margins),
+            verifiers,
+            unaligned: VecDeque::new(),
+            reorder_buffer: BTreeMap::new(),
+            last_record: None,
+            wanted_from: 0,
+            is_exhausted: false,
+        })
+    }
+
+    /// Whether every window has been read. Otherwise a lack of rows means that a shared scan has paused.
+    pub fn is_exhausted(&self) -> bool {
+        self.is_exhausted
+    }
+
+    /// Every window before this anchor has been read.
+    pub fn position(&self) -> u64 {
+        self.windows.read_to
+    }
+
+    /// Bytes that were scanned because the plan turned out more expensive.
+    pub fn fallback_bytes(&self) -> u64 {
+        self.windows.candidates.iter().map(|strand| strand.stats.fallback_bytes).max().unwrap_or(0)
+    }
+
+    pub fn is_long_scan(&self) -> bool {
+        self.windows.is_long_scan()
+    }
+
+    pub fn join_shared_scan(&mut self, member: ScanMember) {
+        self.windows.shared_scan = Some(member);
+    }
+
+    /// The next row. `None` at the segment's end, and when a shared scan pauses.
+    pub fn next_row(&mut self) -> Result<Option<Match>> {
+        loop {
+            if let Some(row) = self.pop_reordered_row() {
+                return Ok(Some(row));
+            }
+            if let Some(unaligned) = self.unaligned.pop_front() {
+                let row = self.align(unaligned)?;
+                if self.is_next_in_order(unaligned) {
+                    return Ok(Some(row));
+                }
+                self.reorder_buffer.insert(SortKey::of(&row), row);
+            } else if !self.verify_next_batch(true)? {
+                // The segment's end releases every row that was held.
+                return Ok(if self.is_exhausted { self.pop_reordered_row() } else { None });
+            }
+        }
+    }
+
+    /// Counts the next rows without aligning them. `None` where [`Self::next_row`] would give that.
+    pub fn next_count(&mut self) -> Result<Option<RowCount>> {
+        if self.unaligned.is_empty() && self.reorder_buffer.is_empty() && !self.verify_next_batch(false)? {
+            return Ok(None);
+        }
+        let held_costs = std::mem::take(&mut self.reorder_buffer).into_values().map(|row| row.cost);
+        let costs = self.unaligned.drain(..).map(|unaligned| unaligned.cost).chain(held_costs);
+        let none = RowCount { rows: 0, least_cost: u32::MAX };
+        Ok(Some(
+            costs.fold(none, |count, cost| RowCount { rows: count.rows + 1, least_cost: count.least_cost.min(cost) }),
+        ))
+    }
+
+    /// Drops the other rows of this row's record.
+    pub fn skip_record(&mut self, row: &Match) {
+        let next_record = row.record.text_range().end + 1;
+        self.wanted_from = next_record;
+        self.reorder_buffer.retain(|key, _| key.end > next_record);
+        let unwanted = self.unaligned.partition_point(|unaligned| unaligned.anchor < next_record);
+        self.unaligned.drain(..unwanted);
+    }
+
+    /// The first row of the reorder buffer, if every match that is still to come ends after it.
+    #[inline]
+    fn pop_reordered_row(&mut self) -> Option<Match> {
+        let first = self.reorder_buffer.first_entry()?;
+        let next_anchor = self.unaligned.front().map_or(self.windows.read_to, |unaligned| unaligned.anchor);
+        let earliest_next_end = next_anchor + self.query.least_anchor_to_end();
+        (self.is_exhausted || first.key().end < earliest_next_end).then(|| first.remove())
+    }
+
+    /// Whether the match that was just taken can skip the reorder buffer. Anchors that are ends are in the rows'
+    /// order already, unless both strands have the same one.
+    #[inline]
+    fn is_next_in_order(&self, taken: UnalignedMatch) -> bool {
+        self.query.report != Report::Starts
+            && self.reorder_buffer.is_empty()
+            && self.unaligned.front().is_none_or(|next| next.anchor > taken.anchor)
+    }
+
+    /// Reads the next batch, and queues its matches. Returns false when there is none, or none for now.
+    fn verify_next_batch(&mut self, wants_names: bool) -> Result<bool> {
+        debug_assert!(self.unaligned.is_empty(), "unaligned matches point into the batch that is replaced");
+        self.query.control.check()?;
+        if self.is_exhausted || self.windows.must_pause() {
+            return Ok(false);
+        }
+        self.windows.skip_to(self.records.deleted_to.max(self.wanted_from));
+        if !self.windows.read_batch(&mut self.reader, self.records.segment(), &self.query.control)? {
+            self.is_exhausted = true;
+            return Ok(false);
+        }
+        self.prefilter_batch();
+        self.prefetch_records(wants_names)?;
+        self.verify_batch()?;
+        Ok(true)
+    }
+
+    /// Rules out the short windows that hold no match, so that their records are never looked up.
+    fn prefilter_batch(&mut self) {
+        let batch = &mut self.windows.batch;
+        for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
+            verifier.prefilter_windows(&self.query.strands[strand], strand, batch);
+        }
+        for window in batch.windows.iter_mut().filter(|window| Verifier::is_short(&window.anchors)) {
+            let text = window.text_in(&batch.bytes);
+            for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
+                let pattern = &self.query.strands[strand];
+                if window.strands.contains(strand) && !verifier.may_match(pattern, text, &window.anchors) {
+                    window.strands.remove(strand);
+                }
+            }
+        }
+    }
+
+    /// Reads the record table's pages for the short windows that are left, in batches and not one at a time.
+    fn prefetch_records(&mut self, wants_names: bool) -> Result<()> {
+        let windows = self.windows.batch.windows.iter();
+        let positions: Vec<u64> = windows
+            .filter(|window| Verifier::is_short(&window.anchors) && !window.strands.is_empty())
+            .map(|window| window.anchors.start)
+            .take(self.query.limit.try_into().unwrap_or(usize::MAX))
+            .collect();
+        Ok(self.records.prefetch(&mut self.reader, &positions, wants_names)?)
+    }
+
+    fn verify_batch(&mut self) -> Result<()> {
+        let batch = &self.windows.batch;
+        debug_assert!(batch.windows.len() <= usize::from(u16::MAX));
+        for (index, window) in batch.windows.iter().enumerate() {
+            let text = window.text_in(&batch.bytes);
+            for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
+                if !window.strands.contains(strand) {
+                    continue;
+                }
+                let mut queue = |anchor, cost| {
+                    self.unaligned.push_back(UnalignedMatch {
+                        anchor,
+                        strand: strand as u8,
+                        window: index as u16,
+                        cost,
+                    })
+                };
+                let pattern = &self.query.strands[strand];
+                let anchors = window.anchors.clone();
+                verifier.verify(pattern, text, anchors, &mut self.records, &mut self.reader, &mut queue)?;
+            }
+        }
+        if self.verifiers.len() > 1 {
+            self.unaligned.make_contiguous().sort();
+        }
+        Ok(())
+    }
+
+    /// Makes a row of a match: finds its record, its other edge and its CIGAR.
+    fn align(&mut self, UnalignedMatch { anchor, strand, window, cost }: UnalignedMatch) -> Result<Match> {
+        self.query.control.check()?;
+        let record = self.record_at(anchor)?;
+        let record_range = record.text_range();
+        if !record_range.contains(&anchor) {
+            return Err(self.damaged_record_table());
+        }
+        let strand = usize::from(strand);
+        let batch = &self.windows.batch;
+        let text = batch.windows[usize::from(window)].text_in(&batch.bytes);
+        let pattern = &self.query.strands[strand];
+        let Some(aligned) = self.verifiers[strand].align(pattern, text, anchor, cost, &record_range) else {
+            return Err(self.damaged_record_table());
+        };
+        Ok(Match {
+            record,
+            start: aligned.range.start - record_range.start,
+            end: aligned.range.end - record_range.start,
+            cost,
+            strand: Strand::BOTH[strand],
+            text: text.get(aligned.range).to_vec(),
+            cigar: aligned.cigar,
+        })
+    }
+
+    #[inline]
+    fn record_at(&mut self, position: u64) -> Result<Record> {
+        if let Some(record) = &self.last_record
+            && record.text_range().contains(&position)
+        {
+            return Ok(record.clone());
+        }
+        let record = self.records.record_at(&mut self.reader, position)?;
+        Ok(self.last_record.insert(record).clone())
+    }
+
+    #[cold]
+    fn damaged_record_table(&self) -> Error {
+        self.records.segment().damaged("the record table does not fit the text").into()
+    }
+}
+
+impl SegmentExecutor for Executor {
+    type Stats = Stats;
+
+    fn stats(&self) -> Stats {
+        let mut stats = Stats::of_reader(self.reader.stats());
+        for strand in &self.windows.candidates {
+            stats.postings += strand.stats.postings;
+            stats.candidates += strand.stats.candidates;
+        }
+        stats
+    }
+}

@@ -1,0 +1,25 @@
+//! The search for substrings within k edits of a pattern.
+//!
+//! For each segment, `plan` chooses an index's join or a scan. `candidates` turns that into ranges of positions,
+//! `windows` reads their text in batches, `verify` finds the matches in it, and `execute` drives those three and puts
+//! the rows in order. `many` and `shared_scan` let several searches scan the text together.
+//!
+//! A match's *anchor* is the position of its last byte, or of its first when starts are reported. Candidates, windows
+//! and matches all come in order of anchor.
+
+mod candidates;
+mod execute;
+mod many;
+mod plan;
+mod query;
+mod record_cursor;
+mod row;
+mod rows;
+mod shared_scan;
+mod verify;
+mod windows;
+
+pub use many::Searches;
+pub use query::{Query, Report};
+pub use row::{Match, Strand};
+pub use rows::Matches;

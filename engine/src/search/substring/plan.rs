@@ -1,0 +1,159 @@
+//! Checking a query, and choosing for each segment and strand between its indexes' plans and the scan.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use gramstore_pagefile::Reader;
+
+use super::query::{Edits, Query, Report};
+use super::row::Strand;
+use crate::alphabet::{Alphabet, Equality, Pattern, reverse_complement};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::index::{ConsideredPlan, Costs, IndexKind, JoinPlan, Method, PlanRequest, Tolerance, driver};
+use crate::search::Scope;
+use crate::segment::Segment;
+
+/// A query that has been checked against a store, with its pattern compiled.
+#[derive(Clone)]
+pub(super) struct PreparedQuery {
+    /// The pattern, and then its reverse complement if that is wanted.
+    pub strands: Arc<[Pattern]>,
+    pub k: u32,
+    pub hamming: bool,
+    pub report: Report,
+    pub method: Method,
+    pub limit: u64,
+    pub control: Control,
+}
+
+/// How one strand finds its candidates in one segment.
+pub(super) struct Plan {
+    /// `None` for a scan.
+    pub join: Option<JoinPlan>,
+    /// Whether the join is abandoned for a scan where that turns out cheaper.
+    pub may_fall_back: bool,
+    pub tolerance: Tolerance,
+    pub costs: Costs,
+    /// Postings that planning itself decoded.
+    pub postings: u64,
+}
+
+impl PreparedQuery {
+    pub fn new(query: &Query, scope: &Scope) -> Result<Self> {
+        let pattern = scope.normalize(&query.pattern)?;
+        if pattern.symbols == 0 {
+            return Err(Error::Invalid("the pattern is empty".into()));
+        }
+        let k = resolve_edits(query.edits, pattern.symbols)?;
+        check_method(query.common.method, scope)?;
+        Ok(Self {
+            strands: compile_strands(&pattern.bytes, query, scope)?,
+            k,
+            hamming: query.hamming,
+            report: if query.hamming { Report::Ends } else { query.report },
+            method: query.common.method,
+            limit: query.limit,
+            control: query.common.control.clone(),
+        })
+    }
+
+    /// No match ends fewer bytes than this after its anchor.
+    pub fn least_anchor_to_end(&self) -> u64 {
+        if self.report == Report::Starts { self.strands[0].len() as u64 - u64::from(self.k) } else { 1 }
+    }
+
+    /// Asks each of the segment's indexes for plans, and takes the cheapest.
+    pub fn plan(
+        &self,
+        scope: &Scope,
+        segment: &Segment,
+        strand: usize,
+        reader: &mut Reader,
+        explanation: Option<&mut String>,
+    ) -> Result<Plan> {
+        let pattern = &self.strands[strand];
+        let tolerance = Tolerance::new(pattern, self.k, self.hamming, segment.widest());
+        let costs = Costs::new(segment, pattern, self.k, self.strands.len(), scope.pages());
+        let scan_cost = costs.scan(segment.text.bytes());
+        // A forced method need not beat the scan.
+        let may_fall_back = self.method == Method::Auto;
+        let mut request = PlanRequest {
+            segment,
+            reader,
+            pattern,
+            tolerance,
+            method: self.method,
+            costs,
+            control: &self.control,
+            cost_to_beat: if may_fall_back { scan_cost } else { f64::INFINITY },
+            best: None,
+            considered: explanation.is_some().then(Vec::new),
+            postings: 0,
+        };
+        for kind in scope.indexes_of(segment) {
+            if self.method == Method::Auto || serves(kind, self.method) {
+                driver(kind).plan(&mut request)?;
+            }
+        }
+        if let (Some(out), Some(mut plans)) = (explanation, request.considered.take()) {
+            let description = format!("scan: {} text pages", segment.text.pages());
+            plans.push(ConsideredPlan { cost: scan_cost, description });
+            let chosen_cost = if request.best.is_some() { request.cost_to_beat } else { scan_cost };
+            let _ = writeln!(out, "segment {:016x}, strand {}, k {}", segment.id, Strand::BOTH[strand], self.k);
+            explain_plans(plans, chosen_cost, out);
+        }
+        Ok(Plan { join: request.best, may_fall_back, tolerance, costs, postings: request.postings })
+    }
+}
+
+/// The k for a pattern of `length` symbols. It is less than that.
+fn resolve_edits(edits: Edits, length: u64) -> Result<u32> {
+    match edits {
+        Edits::Count(k) if u64::from(k) < length => Ok(k),
+        Edits::Count(k) => {
+            Err(Error::Invalid(format!("k is {k}, and must be less than the pattern's length, {length}")))
+        }
+        // The small excess keeps 0.29 of 100 from rounding down to 28.
+        Edits::Rate(rate @ 0.0..1.0) => Ok(((rate * length as f64 + 1e-9) as u32).min(length as u32 - 1)),
+        Edits::Rate(rate) => Err(Error::Invalid(format!("the error rate is {rate}, and must be from 0 to below 1"))),
+    }
+}
+
+fn serves(kind: IndexKind, method: Method) -> bool {
+    driver(kind).methods().contains(&method)
+}
+
+/// Refuses a method that none of the store's indexes serves.
+fn check_method(method: Method, scope: &Scope) -> Result<()> {
+    if matches!(method, Method::Auto | Method::Scan) || scope.indexes.iter().any(|&kind| serves(kind, method)) {
+        return Ok(());
+    }
+    let kinds: Vec<&str> =
+        IndexKind::ALL.iter().filter(|&&kind| serves(kind, method)).map(|kind| kind.name()).collect();
+    let kinds = kinds.join(" or ");
+    Err(Error::Invalid(format!("the {method} method needs a store that was built with the index {kinds}")))
+}
+
+fn compile_strands(pattern: &[u8], query: &Query, scope: &Scope) -> Result<Arc<[Pattern]>> {
+    let mut equated = Vec::new();
+    for symbols in &query.equated {
+        equated.push(scope.normalize(symbols)?.bytes.into_owned());
+    }
+    let equality = Equality::new(scope.alphabet, query.ignore_case, &equated);
+    let wants_reverse = scope.alphabet == Alphabet::Dna && query.reverse_complement;
+    let reverse = wants_reverse.then(|| Pattern::new(&reverse_complement(pattern), equality.complemented()));
+    let forward = Pattern::new(pattern, equality);
+    Ok(std::iter::once(forward).chain(reverse).collect())
+}
+
+/// Lists the chosen plan, and then the others from the cheapest up.
+fn explain_plans(mut plans: Vec<ConsideredPlan>, chosen_cost: f64, out: &mut String) {
+    let is_rejected = |plan: &ConsideredPlan| plan.cost != chosen_cost;
+    plans.sort_by(|a, b| is_rejected(a).cmp(&is_rejected(b)).then(a.cost.total_cmp(&b.cost)));
+    for (rank, ConsideredPlan { cost, description }) in plans.iter().enumerate() {
+        let verdict = if rank == 0 { "chosen" } else { "rejected" };
+        let milliseconds = cost / 1e6;
+        let _ = writeln!(out, "  {verdict:<8} {milliseconds:>10.3} ms  {description}");
+    }
+}

@@ -1,0 +1,132 @@
+//! What to search for.
+
+use crate::named::named_enum;
+use crate::search::options::{CommonOptions, common_builders};
+
+named_enum! {
+    /// Which matches become rows. The cost of an end is the least edit distance of any substring that ends there.
+    Report, "report" {
+        /// Every end of cost 0, and the last end of each dip in cost. The default.
+        Minima = "minima",
+        /// Every end within k.
+        Ends = "ends",
+        /// Every start from which some substring is within k.
+        Starts = "starts",
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Edits {
+    Count(u32),
+    Rate(f64),
+}
+
+/// A pattern, and how to search for it. By default it is exact, and covers both strands of DNA.
+///
+/// ```
+/// use gramstore::{Query, Report};
+///
+/// let query = Query::new("recieve").edits(2).ignore_case(true).report(Report::Ends).limit(10);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Query {
+    pub(super) pattern: Vec<u8>,
+    pub(super) edits: Edits,
+    pub(super) ignore_case: bool,
+    pub(super) hamming: bool,
+    pub(super) reverse_complement: bool,
+    pub(super) equated: Vec<Vec<u8>>,
+    pub(super) report: Report,
+    pub(super) best: bool,
+    pub(super) limit: u64,
+    pub(super) one_per_record: bool,
+    pub(super) explain: bool,
+    pub(super) common: CommonOptions,
+}
+
+impl Query {
+    /// An exact search for `pattern`.
+    pub fn new(pattern: impl AsRef<[u8]>) -> Self {
+        Self {
+            pattern: pattern.as_ref().to_vec(),
+            edits: Edits::Count(0),
+            ignore_case: false,
+            hamming: false,
+            reverse_complement: true,
+            equated: Vec::new(),
+            report: Report::Minima,
+            best: false,
+            limit: u64::MAX,
+            one_per_record: false,
+            explain: false,
+            common: CommonOptions::default(),
+        }
+    }
+
+    /// The same search for another pattern.
+    pub fn with_pattern(&self, pattern: impl AsRef<[u8]>) -> Self {
+        Self { pattern: pattern.as_ref().to_vec(), ..self.clone() }
+    }
+
+    /// Allows `k` insertions, deletions and substitutions: fewer than the pattern has symbols.
+    pub fn edits(self, k: u32) -> Self {
+        Self { edits: Edits::Count(k), ..self }
+    }
+
+    /// Allows this share of the pattern's length in edits, rounded down. It is from 0 to below 1.
+    pub fn error_rate(self, rate: f64) -> Self {
+        Self { edits: Edits::Rate(rate), ..self }
+    }
+
+    /// In `text`, compares characters under simple case folding. DNA and protein always ignore case; bytes never do.
+    pub fn ignore_case(self, ignore_case: bool) -> Self {
+        Self { ignore_case, ..self }
+    }
+
+    /// Counts substitutions alone. Every window within k is then a row, whatever the report.
+    pub fn hamming(self, hamming: bool) -> Self {
+        Self { hamming, ..self }
+    }
+
+    /// In DNA, whether to look for the reverse complement too.
+    pub fn reverse_complement(self, reverse_complement: bool) -> Self {
+        Self { reverse_complement, ..self }
+    }
+
+    /// Makes these symbols equal to each other, such as `IL` for peptides. It may be called for several sets.
+    pub fn equate(mut self, symbols: impl AsRef<[u8]>) -> Self {
+        self.equated.push(symbols.as_ref().to_vec());
+        self
+    }
+
+    /// Which matches become rows.
+    pub fn report(self, report: Report) -> Self {
+        Self { report, ..self }
+    }
+
+    /// Keeps only the rows of the least cost that any has.
+    pub fn best(self, best: bool) -> Self {
+        Self { best, ..self }
+    }
+
+    /// Stops after this many rows.
+    pub fn limit(self, rows: u64) -> Self {
+        Self { limit: rows, ..self }
+    }
+
+    /// Keeps only each record's first row.
+    pub fn one_per_record(self, one_per_record: bool) -> Self {
+        Self { one_per_record, ..self }
+    }
+
+    /// Keeps an account of the plans that were considered, for [`Matches::explanation`](crate::Matches::explanation).
+    pub fn explain(self, explain: bool) -> Self {
+        Self { explain, ..self }
+    }
+
+    common_builders! {
+        /// Forces a way of finding candidates.
+        method
+    }
+}

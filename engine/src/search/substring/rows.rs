@@ -1,0 +1,255 @@
+//! The rows of a search, segment after segment.
+
+use std::collections::VecDeque;
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use super::execute::Executor;
+use super::plan::PreparedQuery;
+use super::query::{Query, Report};
+use super::row::{Match, Strand};
+use super::shared_scan::{ScanPosition, SharedScan};
+use crate::error::Result;
+use crate::search::segments::SegmentLoop;
+use crate::search::{Scope, Stats};
+
+/// The most memory for the rows that a shared scan finds before they are asked for.
+const MAX_READ_AHEAD_BYTES: usize = 1 << 20;
+
+/// The rows of a search, in order of record, end, start and strand. They are found as they are asked for, in
+/// bounded memory. After an error there are no more.
+///
+/// To count them use [`count_rows`](Self::count_rows): [`Iterator::count`] would count an error as a row.
+pub struct Matches {
+    scope: Arc<Scope>,
+    query: PreparedQuery,
+    segments: SegmentLoop<Executor>,
+    /// Set until the least cost has been found.
+    wants_best: bool,
+    one_per_record: bool,
+    rows_left: u64,
+    rows_found: u64,
+    explanation: Option<String>,
+    shared_scan: Option<SharedScan>,
+    read_ahead: ReadAhead,
+}
+
+/// What a shared scan found before it was asked for.
+#[derive(Default)]
+struct ReadAhead {
+    rows: VecDeque<Result<Match>>,
+    bytes: usize,
+}
+
+/// [`Executor::next_row`] or [`Executor::next_count`].
+type Pull<T> = fn(&mut Executor) -> Result<Option<T>>;
+
+impl Matches {
+    pub(crate) fn new(scope: Arc<Scope>, query: &Query) -> Result<Self> {
+        Ok(Self {
+            query: PreparedQuery::new(query, &scope)?,
+            segments: SegmentLoop::new(scope.clone(), &query.common.control),
+            scope,
+            wants_best: query.best,
+            one_per_record: query.one_per_record,
+            rows_left: query.limit,
+            rows_found: 0,
+            explanation: query.explain.then(String::new),
+            shared_scan: None,
+            read_ahead: ReadAhead::default(),
+        })
+    }
+
+    /// Counts the rows that are left, much faster than taking them.
+    ///
+    /// # Errors
+    /// Those that taking the rows would give: see [`Snapshot::search`](crate::Snapshot::search).
+    pub fn count_rows(&mut self) -> Result<u64> {
+        let count_row = |total: u64, row: Result<Match>| row.map(|_| total + 1);
+        if self.one_per_record {
+            return self.try_fold(0, count_row);
+        }
+        let mut total = std::mem::take(&mut self.read_ahead.rows).into_iter().try_fold(0, count_row)?;
+        while let Some(count) = self.pull_within_limit(Executor::next_count)? {
+            total += self.count_against_limit(count.rows);
+        }
+        Ok(total)
+    }
+
+    /// What the search has read and done so far.
+    pub fn stats(&self) -> Stats {
+        Stats { rows: self.rows_found, ..self.segments.stats() }
+    }
+
+    /// If the query asked for it, the plans that have been considered so far, for people to read.
+    pub fn explanation(&self) -> &str {
+        self.explanation.as_deref().unwrap_or_default()
+    }
+
+    /// The symbols that a row of this strand was aligned with: the pattern, normalised as the store is, or its
+    /// reverse complement.
+    pub fn pattern(&self, strand: Strand) -> &[u8] {
+        self.query.strands.get(strand as usize).map_or(&[], |pattern| pattern.text())
+    }
+
+    fn find_row(&mut self) -> Option<Result<Match>> {
+        let row = self.pull_within_limit(Executor::next_row).transpose()?;
+        if let Ok(row) = &row {
+            self.count_against_limit(1);
+            if self.one_per_record
+                && let Some(executor) = self.segments.current_mut()
+            {
+                executor.skip_record(row);
+            }
+        }
+        Some(row)
+    }
+
+    /// Returns how many of so many more rows the limit allows.
+    fn count_against_limit(&mut self, rows: u64) -> u64 {
+        let allowed = rows.min(self.rows_left);
+        self.rows_left -= allowed;
+        self.rows_found += allowed;
+        allowed
+    }
+
+    /// As [`Self::pull`], but gives nothing after the limit or an error, and first finds the least cost if need be.
+    fn pull_within_limit<T>(&mut self, pull: Pull<T>) -> Result<Option<T>> {
+        if self.rows_left == 0 {
+            return Ok(None);
+        }
+        let narrowed = if std::mem::take(&mut self.wants_best) { self.narrow_to_best() } else { Ok(()) };
+        narrowed.and_then(|()| self.pull(pull)).inspect_err(|_| self.rows_left = 0)
+    }
+
+    /// Pulls from each segment's executor in turn. Gives nothing after the last, and when a shared scan pauses.
+    fn pull<T>(&mut self, pull: Pull<T>) -> Result<Option<T>> {
+        while let Some(executor) = self.executor()? {
+            let pulled = pull(executor)?;
+            if pulled.is_some() || !executor.is_exhausted() {
+                return Ok(pulled);
+            }
+            self.close_segment();
+        }
+        Ok(None)
+    }
+
+    /// The open segment's executor. If there is none, it plans the next segment.
+    #[inline]
+    fn executor(&mut self) -> Result<Option<&mut Executor>> {
+        self.segments.current_or_open(|segment_number, live| {
+            let mut executor = Executor::new(&self.query, &self.scope, live, self.explanation.as_mut())?;
+            if let Some(scan) = &self.shared_scan {
+                executor.join_shared_scan(scan.member(segment_number));
+            }
+            Ok(executor)
+        })
+    }
+
+    fn close_segment(&mut self) {
+        if let Some(out) = &mut self.explanation
+            && let Some(bytes @ 1..) = self.segments.current().map(Executor::fallback_bytes)
+        {
+            let _ = writeln!(out, "  the plan cost more than estimated, and fell back to a scan for {bytes} bytes");
+        }
+        self.segments.close();
+    }
+
+    /// Lowers k to the least cost of any row. It tries k = 0, 2, 6, 14 and so on, as small k are far cheaper.
+    fn narrow_to_best(&mut self) -> Result<()> {
+        let PreparedQuery { k, report, .. } = self.query;
+        // Every report has the same least cost, and this one is the cheapest to count.
+        self.query.report = Report::Ends;
+        // No row costs less than this.
+        let mut lower_bound = 0;
+        while lower_bound < k {
+            self.query.k = (2 * lower_bound).min(k - 1);
+            if let Some(least) = self.least_cost(lower_bound)? {
+                lower_bound = least;
+                break;
+            }
+            lower_bound = self.query.k + 1;
+        }
+        self.query.k = lower_bound;
+        self.query.report = report;
+        Ok(())
+    }
+
+    /// One pass over the segments for the least cost within k. It stops at a row that costs `lower_bound`.
+    fn least_cost(&mut self, lower_bound: u32) -> Result<Option<u32>> {
+        let mut least = u32::MAX;
+        while least > lower_bound
+            && let Some(count) = self.pull(Executor::next_count)?
+        {
+            least = least.min(count.least_cost);
+        }
+        self.close_segment();
+        self.segments.rewind();
+        Ok((least <= self.query.k).then_some(least))
+    }
+}
+
+/// Taking part in a shared scan. No row has been taken before any of these is called.
+impl Matches {
+    /// Plans the first segment. An error is left to come again when rows are taken.
+    pub(super) fn would_scan(&mut self) -> bool {
+        let may_share = !self.wants_best && self.rows_left > 0;
+        may_share && matches!(self.executor(), Ok(Some(executor)) if executor.is_long_scan())
+    }
+
+    /// Forgets all work but its statistics.
+    pub(super) fn restart(&mut self) {
+        self.segments.rewind();
+        if let Some(explanation) = &mut self.explanation {
+            explanation.clear();
+        }
+        self.rows_left += std::mem::take(&mut self.rows_found);
+        self.shared_scan = None;
+        self.read_ahead = ReadAhead::default();
+    }
+
+    pub(super) fn join_shared_scan(&mut self, scan: &SharedScan) {
+        let member = scan.member(self.segments.segment_number());
+        if let Some(executor) = self.segments.current_mut() {
+            executor.join_shared_scan(member);
+        }
+        self.shared_scan = Some(scan.clone());
+    }
+
+    pub(super) fn scan_position(&self) -> ScanPosition {
+        let anchor = self.segments.current().map_or(0, Executor::position);
+        ScanPosition { segment_number: self.segments.segment_number(), anchor }
+    }
+
+    /// Finds rows until the shared scan pauses. Returns false once it has finished, or has dropped out and restarted.
+    pub(super) fn read_ahead(&mut self) -> bool {
+        while let Some(row) = self.find_row() {
+            if let Ok(row) = &row {
+                self.read_ahead.bytes += row.memory_bytes();
+                if self.read_ahead.bytes > MAX_READ_AHEAD_BYTES {
+                    self.restart();
+                    return false;
+                }
+            }
+            self.read_ahead.rows.push_back(row);
+        }
+        if self.rows_left == 0 {
+            self.close_segment();
+        }
+        self.segments.current().is_some()
+    }
+}
+
+impl Iterator for Matches {
+    type Item = Result<Match>;
+
+    fn next(&mut self) -> Option<Result<Match>> {
+        self.read_ahead.rows.pop_front().or_else(|| self.find_row())
+    }
+}
+
+impl fmt::Debug for Matches {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Matches").field("stats", &self.stats()).finish_non_exhaustive()
+    }
+}

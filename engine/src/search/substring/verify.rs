@@ -1,0 +1,283 @@
+//! Finding one strand's matches in a window.
+//!
+//! Two prefilters spare Myers' algorithm most of the text: one takes many short windows at once, and one streams over
+//! a long window. Both may pass too much, never too little.
+
+use std::ops::Range;
+
+use gramstore_pagefile::{Reader, Result};
+
+use super::query::Report;
+use super::record_cursor::RecordCursor;
+use super::windows::{Batch, Margins, Window, WindowText};
+use crate::alphabet::{Pattern, Symbols, unicode};
+use crate::distance::{Aligner, Alignment, Myers, ScanPrefilter, WindowPrefilter, hamming_alignment};
+use crate::index::Tolerance;
+
+/// Bytes beyond a match's reach that let a window start and end between characters, and see the next end.
+const SPARE_BYTES: u64 = 8;
+/// A window of more anchors is long, and goes through the scan prefilter.
+const MAX_SHORT_ANCHORS: u64 = 1024;
+/// Within so many bytes of a match, most of what the scan prefilter passes is a match too.
+const NEAR_MATCH_BYTES: u64 = 1024;
+
+/// A symbol at which a match ends, or starts if starts are reported.
+#[derive(Clone, Copy)]
+struct MatchEdge {
+    /// Among the translated symbols.
+    index: usize,
+    cost: u32,
+}
+
+/// The last end within k. Local minima are told from it.
+#[derive(Clone, Copy)]
+struct LastMatch {
+    end: u64,
+    cost: u32,
+    /// Whether its run of equal costs began with a fall.
+    descending: bool,
+}
+
+/// Where a match lies in the segment's text, and how it aligns.
+pub(super) struct AlignedMatch {
+    pub range: Range<u64>,
+    pub cigar: String,
+}
+
+pub(super) struct Verifier {
+    tolerance: Tolerance,
+    report: Report,
+    pub margins: Margins,
+    /// A match without edits ends this far after its anchor.
+    pub anchor_to_end: u64,
+    myers: Myers,
+    /// The prefilters are made when they are first needed.
+    window_prefilter: Option<WindowPrefilter>,
+    scan_prefilter: Option<ScanPrefilter>,
+    aligner: Aligner,
+    /// The text that was translated last, and the matches in it.
+    symbols: Symbols,
+    edges: Vec<MatchEdge>,
+    last_match: LastMatch,
+}
+
+impl Verifier {
+    pub fn new(pattern: &Pattern, tolerance: Tolerance, report: Report) -> Self {
+        let by_start = report == Report::Starts;
+        let reach = pattern.bytes() + tolerance.band() + SPARE_BYTES;
+        Self {
+            tolerance,
+            report,
+            margins: match by_start {
+                true => Margins { before: SPARE_BYTES, after: reach },
+                false => Margins { before: reach, after: SPARE_BYTES },
+            },
+            anchor_to_end: if by_start { pattern.bytes() } else { 1 },
+            myers: Myers::new(pattern, by_start),
+            window_prefilter: None,
+            scan_prefilter: None,
+            aligner: Aligner::default(),
+            symbols: Symbols::default(),
+            edges: Vec::new(),
+            // No match is next to this one, or near it.
+            last_match: LastMatch { end: u64::MAX, cost: 0, descending: false },
+        }
+    }
+
+    pub fn is_short(anchors: &Range<u64>) -> bool {
+        anchors.end - anchors.start <= MAX_SHORT_ANCHORS
+    }
+
+    /// Takes this strand off most of the short windows that hold no match, many windows at a time.
+    pub fn prefilter_windows(&mut self, pattern: &Pattern, strand: usize, batch: &mut Batch) {
+        let k = self.tolerance.k;
+        if !WindowPrefilter::pays_off(k, batch.windows.len()) {
+            return;
+        }
+        let bytes = &batch.bytes;
+        let is_eligible = |window: &Window| {
+            window.strands.contains(strand)
+                && Self::is_short(&window.anchors)
+                && pattern.coding.is_narrow(&bytes[window.batch_range()])
+        };
+        let mut eligible: Vec<_> = batch.windows.iter_mut().filter(|window| is_eligible(window)).collect();
+        let ranges: Vec<_> = eligible.iter().map(|window| window.batch_range()).collect();
+        let prefilter = self.window_prefilter.get_or_insert_with(|| WindowPrefilter::new(pattern, k));
+        prefilter.run(bytes, &ranges, |rejected| eligible[rejected].strands.remove(strand));
+    }
+
+    /// Ignores the records' edges, which can only lower a cost, and so spares most false candidates a look-up.
+    pub fn may_match(&mut self, pattern: &Pattern, text: WindowText, anchors: &Range<u64>) -> bool {
+        self.translate(pattern, text, anchors, &(0..u64::MAX));
+        self.find_edges(pattern, 1);
+        !self.edges.is_empty()
+    }
+
+    /// Visits the anchor and cost of each row among `anchors`, in order. Windows must come in order too.
+    pub fn verify(
+        &mut self,
+        pattern: &Pattern,
+        text: WindowText,
+        anchors: Range<u64>,
+        records: &mut RecordCursor,
+        reader: &mut Reader,
+        visit: &mut impl FnMut(u64, u32),
+    ) -> Result<()> {
+        if Self::is_short(&anchors) {
+            return self.verify_by_record(pattern, text, anchors, records, reader, visit);
+        }
+        for passed in self.prefilter_long_window(pattern, text, &anchors, &records.segment().footer.shares) {
+            let is_near_a_match = passed.start.abs_diff(self.last_match.end) < NEAR_MATCH_BYTES;
+            let is_look_up_cheap =
+                !Self::is_short(&passed) || is_near_a_match || records.cached(passed.start).is_some();
+            if is_look_up_cheap || self.may_match(pattern, text, &passed) {
+                self.verify_by_record(pattern, text, passed, records, reader, visit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The ranges of `anchors` that the scan prefilter passes: sorted, disjoint and not empty.
+    fn prefilter_long_window(
+        &mut self,
+        pattern: &Pattern,
+        text: WindowText,
+        anchors: &Range<u64>,
+        byte_shares: &[u16; 256],
+    ) -> Vec<Range<u64>> {
+        let Tolerance { k, substitutions_only, .. } = self.tolerance;
+        let prefilter =
+            self.scan_prefilter.get_or_insert_with(|| ScanPrefilter::new(pattern, k, substitutions_only, byte_shares));
+        let band = self.tolerance.band();
+        let earliest_anchor =
+            |end: u64| (text.start + end).saturating_sub(self.anchor_to_end + band).clamp(anchors.start, anchors.end);
+        // Ranges that stay apart by more than twice the band do not overlap once each is widened by it.
+        let least_gap = self.margins.widest() + 2 * band;
+        let mut passed = Vec::new();
+        prefilter.run(pattern, text.bytes, text.start > 0, least_gap as usize, |ends| {
+            let range = earliest_anchor(ends.start as u64)..earliest_anchor(ends.end as u64 + 2 * band);
+            if !range.is_empty() {
+                passed.push(range);
+            }
+        });
+        debug_assert!(passed.is_sorted_by(|a, b| a.end <= b.start));
+        passed
+    }
+
+    /// Verifies each live record's part of `anchors` by itself, since no match crosses a record's edge.
+    fn verify_by_record(
+        &mut self,
+        pattern: &Pattern,
+        text: WindowText,
+        mut anchors: Range<u64>,
+        records: &mut RecordCursor,
+        reader: &mut Reader,
+        visit: &mut impl FnMut(u64, u32),
+    ) -> Result<()> {
+        while !anchors.is_empty() {
+            let span = records.span_at(reader, anchors.start)?;
+            if let Some(next_live) = records.skip_deleted(reader, &span)? {
+                anchors.start = next_live;
+                continue;
+            }
+            let record = span.text;
+            let in_record = anchors.start..anchors.end.min(record.end);
+            let is_long_enough = record.end - record.start + u64::from(self.tolerance.k) >= pattern.len() as u64;
+            if is_long_enough && !in_record.is_empty() {
+                let base = self.translate(pattern, text, &in_record, &record);
+                self.find_edges(pattern, usize::MAX);
+                self.report_edges(base, &in_record, visit);
+            }
+            anchors.start = record.end + 1;
+        }
+        Ok(())
+    }
+
+    /// Translates the text around `anchors` into `symbols`, as far as it lies in `bounds`. Returns where that starts.
+    fn translate(&mut self, pattern: &Pattern, text: WindowText, anchors: &Range<u64>, bounds: &Range<u64>) -> u64 {
+        let mut start = anchors.start.saturating_sub(self.margins.before).max(text.start).max(bounds.start);
+        let end = (anchors.end + self.margins.after).min(text.end()).min(bounds.end);
+        let may_cut_a_character = start > bounds.start && !pattern.coding.is_narrow(text.get(start..start + 1));
+        if may_cut_a_character {
+            start += unicode::misalignment(text.get(start..end)) as u64;
+        }
+        pattern.translate(text.get(start..end), &mut self.symbols);
+        start
+    }
+
+    /// Fills `edges` with up to `most` of the matches in `symbols`, in order.
+    fn find_edges(&mut self, pattern: &Pattern, most: usize) {
+        let ids = &self.symbols.ids;
+        let k = self.tolerance.k;
+        let edges = &mut self.edges;
+        edges.clear();
+        let mut keep = |index, cost| {
+            edges.push(MatchEdge { index, cost });
+            edges.len() < most
+        };
+        if self.tolerance.substitutions_only {
+            hamming_scan(pattern, ids, k, keep);
+        } else if self.report == Report::Starts {
+            self.myers.scan(ids.iter().rev().copied(), k, |index, cost| keep(ids.len() - 1 - index, cost));
+            edges.reverse();
+        } else {
+            self.myers.scan(ids.iter().copied(), k, keep);
+        }
+    }
+
+    /// Visits the edges among `anchors` that the report wants. The translated text starts at `base`.
+    ///
+    /// Every end within k is a candidate, so a neighbour that was not seen costs more, or does not exist.
+    fn report_edges(&mut self, base: u64, anchors: &Range<u64>, visit: &mut impl FnMut(u64, u32)) {
+        for (number, &MatchEdge { index, cost }) in self.edges.iter().enumerate() {
+            let symbol_start = base + self.symbols.offset(index) as u64;
+            let symbol_end = base + self.symbols.offset(index + 1) as u64;
+            let anchor = if self.report == Report::Starts { symbol_start } else { symbol_end - 1 };
+            if !anchors.contains(&anchor) {
+                continue;
+            }
+            let last = self.last_match;
+            let descending = last.end != symbol_start || cost < last.cost || (cost == last.cost && last.descending);
+            self.last_match = LastMatch { end: symbol_end, cost, descending };
+            let rises_next =
+                || self.edges.get(number + 1).is_none_or(|next| next.index > index + 1 || next.cost > cost);
+            if self.report != Report::Minima || cost == 0 || (descending && rises_next()) {
+                visit(anchor, cost);
+            }
+        }
+    }
+
+    /// Aligns a match that `verify` visited. `None` only if the store is damaged.
+    pub fn align(
+        &mut self,
+        pattern: &Pattern,
+        text: WindowText,
+        anchor: u64,
+        cost: u32,
+        record: &Range<u64>,
+    ) -> Option<AlignedMatch> {
+        let by_end = self.report != Report::Starts;
+        let bounds = if by_end { record.start..anchor + 1 } else { anchor..record.end };
+        let base = self.translate(pattern, text, &(anchor..anchor + 1), &bounds);
+        let ids = &self.symbols.ids;
+        let Alignment { symbols, cigar } = match self.tolerance.substitutions_only {
+            true => hamming_alignment(pattern, ids)?,
+            false => self.aligner.align(pattern, ids, cost, by_end)?,
+        };
+        let matched = if by_end { ids.len() - symbols..ids.len() } else { 0..symbols };
+        let position = |index: usize| base + self.symbols.offset(index) as u64;
+        Some(AlignedMatch { range: position(matched.start)..position(matched.end), cigar })
+    }
+}
+
+/// As [`Myers::scan`], for substitutions alone.
+#[inline]
+fn hamming_scan(pattern: &Pattern, text: &[u16], k: u32, mut visit: impl FnMut(usize, u32) -> bool) {
+    for (start, window) in text.windows(pattern.len()).enumerate() {
+        let mismatches = pattern.ids.iter().zip(window).filter(|(own, id)| !pattern.accepts(**own, **id));
+        let cost = mismatches.take(k as usize + 1).count() as u32;
+        if cost <= k && !visit(start + pattern.len() - 1, cost) {
+            return;
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Merging the strands' candidates into windows, and reading their text in batches.
+
+use std::ops::Range;
+
+use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader};
+
+use super::candidates::Candidates;
+use super::shared_scan::ScanMember;
+use crate::control::Control;
+use crate::error::Result;
+use crate::segment::{PageClass, Segment};
+
+/// The most anchors in a window, and about the most text in a batch, which then stays in the processor's caches.
+const BATCH_BYTES: u64 = 48 * PAYLOAD as u64;
+/// A window of more text is streamed, which bypasses the buffer pool, unless its whole segment is small.
+const MAX_POOLED_BYTES: u64 = 8 * PAYLOAD as u64;
+const SMALL_SEGMENT_BYTES: u64 = 1 << 20;
+
+/// The bytes of text that verifying an anchor needs on each side of it.
+#[derive(Clone, Copy)]
+pub(super) struct Margins {
+    pub before: u64,
+    pub after: u64,
+}
+
+impl Margins {
+    pub fn widest(self) -> u64 {
+        self.before.max(self.after)
+    }
+}
+
+/// A set of strands, by number.
+#[derive(Clone, Copy, Default)]
+pub(super) struct StrandSet(u8);
+
+impl StrandSet {
+    pub fn contains(self, strand: usize) -> bool {
+        self.0 >> strand & 1 == 1
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    fn insert(&mut self, strand: usize) {
+        self.0 |= 1 << strand;
+    }
+
+    pub fn remove(&mut self, strand: usize) {
+        self.0 &= !(1 << strand);
+    }
+}
+
+/// Anchors to verify, and the text that their matches can lie in.
+pub(super) struct Window {
+    pub anchors: Range<u64>,
+    /// Those that may have a match here.
+    pub strands: StrandSet,
+    /// In the segment's text.
+    text: Range<u64>,
+    /// Where that text starts in the batch's bytes.
+    batch_offset: usize,
+}
+
+impl Window {
+    /// Where its text lies in the batch's bytes.
+    pub fn batch_range(&self) -> Range<usize> {
+        self.batch_offset..self.batch_offset + (self.text.end - self.text.start) as usize
+    }
+
+    pub fn text_in<'a>(&self, batch_bytes: &'a [u8]) -> WindowText<'a> {
+        WindowText { bytes: &batch_bytes[self.batch_range()], start: self.text.start }
+    }
+}
+
+/// A window's text, addressed by positions in the segment.
+#[derive(Clone, Copy)]
+pub(super) struct WindowText<'a> {
+    pub bytes: &'a [u8],
+    pub start: u64,
+}
+
+impl WindowText<'_> {
+    pub fn get(&self, range: Range<u64>) -> &[u8] {
+        &self.bytes[(range.start - self.start) as usize..(range.end - self.start) as usize]
+    }
+
+    pub fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+}
+
+/// Windows in order of anchor, and their texts end to end.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub windows: Vec<Window>,
+    pub bytes: Vec<u8>,
+}
+
+pub(super) struct Windows {
+    /// One for each strand.
+    pub candidates: Vec<Candidates>,
+    margins: Margins,
+    pub batch: Batch,
+    /// Every window before this anchor has been read.
+    pub read_to: u64,
+    pub shared_scan: Option<ScanMember>,
+}
+
+impl Windows {
+    pub fn new(candidates: Vec<Candidates>, margins: Margins) -> Self {
+        Self { candidates, margins, batch: Batch::default(), read_to: 0, shared_scan: None }
+    }
+
+    pub fn is_long_scan(&self) -> bool {
+        self.candidates.iter().any(|strand| strand.bytes_to_scan() > SMALL_SEGMENT_BYTES)
+    }
+
+    /// Whether it must wait for the other members of its shared scan.
+    pub fn must_pause(&self) -> bool {
+        self.shared_scan.as_ref().is_some_and(|member| member.must_pause(self.read_to))
+    }
+
+    /// Drops the anchors before `position`.
+    pub fn skip_to(&mut self, position: u64) {
+        self.candidates.iter_mut().for_each(|strand| strand.skip_to(position));
+    }
+
+    /// Replaces the batch. Returns false when there are no more windows.
+    pub fn read_batch(&mut self, reader: &mut Reader, segment: &Segment, control: &Control) -> Result<bool> {
+        self.batch.windows.clear();
+        self.batch.bytes.clear();
+        let mut bytes = 0;
+        while bytes < BATCH_BYTES as usize && self.batch.windows.len() < BATCH_PAGES {
+            let Some((anchors, strands)) = self.next_anchors(reader, control)? else { break };
+            debug_assert!(self.read_to <= anchors.start, "windows' anchors ascend and do not overlap");
+            self.read_to = anchors.end;
+            let start = anchors.start.saturating_sub(self.margins.before);
+            let end = segment.text.bytes().min(anchors.end + self.margins.after);
+            self.batch.windows.push(Window { anchors, strands, text: start..end, batch_offset: bytes });
+            bytes += (end - start) as usize;
+        }
+        self.batch.bytes.reserve(bytes);
+        self.read_text(reader, segment)?;
+        debug_assert_eq!(self.batch.bytes.len(), bytes);
+        Ok(!self.batch.windows.is_empty())
+    }
+
+    /// Fetches all short windows through the buffer pool at once, and streams the long ones.
+    fn read_text(&mut self, reader: &mut Reader, segment: &Segment) -> Result<()> {
+        let is_large_segment = segment.text.bytes() > SMALL_SEGMENT_BYTES;
+        let is_streamed = |range: &Range<u64>| is_large_segment && range.end - range.start > MAX_POOLED_BYTES;
+        let ranges = self.batch.windows.iter().map(|window| window.text.clone());
+
+        let before = reader.stats();
+        let mut pinned = reader.fetch(&segment.text, ranges.clone().filter(|range| !is_streamed(range)))?;
+        let after = reader.stats();
+        let misses = after.pages[PageClass::Text as usize] - before.pages[PageClass::Text as usize];
+        segment.text_hit_rate.record(after.hits - before.hits, misses);
+
+        pinned.prefetch(ranges.clone());
+        let out = &mut self.batch.bytes;
+        for range in ranges {
+            if !is_streamed(&range) {
+                pinned.copy(range, out);
+            } else if let Some(member) = &self.shared_scan {
+                member.stream(reader, segment, range, out)?;
+            } else {
+                reader.stream(&segment.text, range, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the first range of any strand, with those near enough to share its text.
+    fn next_anchors(&mut self, reader: &mut Reader, control: &Control) -> Result<Option<(Range<u64>, StrandSet)>> {
+        let Some(start) = self.first_anchor(reader, control)? else { return Ok(None) };
+        let limit = start + BATCH_BYTES;
+        let gap = self.margins.widest();
+        let mut end = start;
+        let mut strands = StrandSet::default();
+        // One strand's range may bridge the gap to the other's next, so go round until neither adds anything.
+        let mut has_grown = true;
+        while has_grown {
+            has_grown = false;
+            for (strand, candidates) in self.candidates.iter_mut().enumerate() {
+                while let Some(range) = candidates.front(reader, control)?
+                    && range.start < limit.min(end + gap)
+                {
+                    let taken_to = range.end.min(limit);
+                    range.start = taken_to;
+                    end = end.max(taken_to);
+                    strands.insert(strand);
+                    has_grown = true;
+                }
+            }
+        }
+        Ok(Some((start..end, strands)))
+    }
+
+    fn first_anchor(&mut self, reader: &mut Reader, control: &Control) -> Result<Option<u64>> {
+        let mut first: Option<u64> = None;
+        for candidates in &mut self.candidates {
+            if let Some(range) = candidates.front(reader, control)? {
+                first = Some(first.map_or(range.start, |first| first.min(range.start)));
+            }
+        }
+        Ok(first)
+    }
+}

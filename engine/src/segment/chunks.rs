@@ -1,0 +1,84 @@
+//! A segment's text as codes, in parts that threads read side by side. Indexes are built from this.
+
+use std::ops::Range;
+
+use gramstore_pagefile::{PAYLOAD, Result};
+
+use super::file::Segment;
+use crate::alphabet::{Coded, SEPARATOR, unicode};
+
+const READ_BYTES: u64 = 64 * PAYLOAD as u64;
+/// Keys and values of this many symbols stay in the nearest caches.
+pub(crate) const CHUNK_BYTES: usize = 2048;
+
+/// A thread is not worth starting for less text.
+const SMALLEST_PART: u64 = 256 << 10;
+const LARGE_PART: u64 = 64 << 20;
+const MANY_PARTS: usize = 16;
+
+/// Into how many parts so many threads should cut the text.
+pub(crate) fn parts_for(segment: &Segment, threads: usize) -> usize {
+    let bytes = segment.text.bytes();
+    // A pass of the sort may find most of its keys in one region of a large text, so threads share smaller parts.
+    let rounds = if threads == 1 { 1 } else { ((bytes / LARGE_PART) as usize).min(MANY_PARTS) / threads };
+    (threads * rounds.max(1)).min((bytes / SMALLEST_PART) as usize).max(1)
+}
+
+/// One of `parts` equal parts of the text.
+pub(crate) fn text_part(segment: &Segment, part: usize, parts: usize) -> Range<u64> {
+    let [start, end] = [part, part + 1].map(|part| segment.text.bytes() * part as u64 / parts as u64);
+    start..end
+}
+
+/// Consecutive symbols.
+pub(crate) struct Chunk<'a> {
+    /// Theirs, and then as many more as were asked for. Separators follow the text's end.
+    pub codes: &'a [u8],
+    /// Where each starts in the text, counted from `base`.
+    pub offsets: &'a [u16],
+    pub base: u64,
+}
+
+impl Chunk<'_> {
+    #[inline]
+    pub fn position(&self, index: usize) -> u64 {
+        self.base + u64::from(self.offsets[index])
+    }
+}
+
+/// Visits the symbols that start in a range of the text, with `ahead` codes after each chunk.
+pub(crate) fn for_each_chunk(
+    segment: &Segment,
+    Range { start, end }: Range<u64>,
+    ahead: usize,
+    mut visit: impl FnMut(Chunk) -> Result<()>,
+) -> Result<()> {
+    let total = segment.text.bytes();
+    let margin = 4 * (ahead + 1);
+    let mut reader = segment.reader();
+    let mut bytes = Vec::new();
+    let mut coded = Coded::default();
+    let mut offsets = Vec::new();
+    for from in (start..end).step_by(READ_BYTES as usize) {
+        let base = from.saturating_sub(3);
+        let to = end.min(from + READ_BYTES);
+        bytes.clear();
+        reader.stream(&segment.text, base..total.min(to + margin as u64), &mut bytes)?;
+        bytes.resize((to - base) as usize + margin, SEPARATOR);
+        for first in (from..to).step_by(CHUNK_BYTES) {
+            let last = to.min(first + CHUNK_BYTES as u64);
+            let mut at = (first - base) as usize;
+            if !segment.coding.is_narrow(&bytes[at..=at]) && first >= 3 {
+                at = at - 3 + unicode::misalignment(&bytes[at - 3..]);
+            } else if first < 3 {
+                at = 0;
+            }
+            segment.coding.encode(&bytes[at..(last - base) as usize + margin], &mut coded);
+            coded.offsets(&mut offsets);
+            let base = base + at as u64;
+            let [from, to] = [first, last].map(|edge| offsets.partition_point(|&at| base + u64::from(at) < edge));
+            visit(Chunk { codes: &coded.codes[from..to + ahead], offsets: &offsets[from..to], base })?;
+        }
+    }
+    Ok(())
+}

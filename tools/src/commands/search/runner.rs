@@ -1,0 +1,164 @@
+//! The course of every search: open the store, answer each pattern, and print the rows and the totals.
+
+use std::fmt::{self, Display};
+use std::io::Write;
+use std::ops::AddAssign;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use gramstore::{Alphabet, Snapshot};
+
+use super::batch::{Output, RowSink, for_each_in_groups};
+use super::common::CommonArgs;
+use super::distinct::DistinctNames;
+use crate::args::Pattern;
+use crate::commands::status::Status;
+use crate::output::Stdout;
+use crate::report::{counted, note, warn};
+
+/// The rows of each of some patterns, in order.
+pub type Started<R> = Box<dyn Iterator<Item = gramstore::Result<R>>>;
+
+/// What sets one kind of search apart.
+pub trait Search: Sync {
+    /// The library's iterator over one pattern's rows.
+    type Rows;
+    /// What `--stats` prints.
+    type Stats: Default + AddAssign + Display + Send;
+
+    /// What `--stats` calls a pattern.
+    const NOUN: &'static str = "pattern";
+    /// The most patterns that are started together.
+    const GROUP_SIZE: usize = 1;
+
+    /// The line above the rows, if the format has one.
+    fn header(&self) -> Vec<u8>;
+
+    /// Starts a search for each of the patterns.
+    fn start(&self, snapshot: &Snapshot, patterns: &[Pattern]) -> Started<Self::Rows>;
+
+    /// Takes one pattern's rows, and writes those that are to be printed.
+    fn answer(&self, pattern: &Pattern, rows: Self::Rows, sink: &mut RowSink) -> Result<Answer<Self::Stats>>;
+
+    /// Whether the rows are names, a line each, which are printed and counted once however many patterns give them.
+    fn lists_names(&self) -> bool {
+        false
+    }
+
+    /// Whether the patterns may be shared among threads.
+    fn is_parallel(&self) -> bool {
+        true
+    }
+
+    /// Warns or advises, after the last row.
+    fn conclude(&self, _totals: &Totals<Self::Stats>) {}
+}
+
+/// What the search for one pattern leaves, besides its rows.
+pub struct Answer<S> {
+    pub rows: u64,
+    pub stats: S,
+    /// Lines for standard error.
+    pub notes: String,
+}
+
+#[derive(Default)]
+pub struct Totals<S> {
+    pub patterns: u64,
+    pub rows: u64,
+    pub stats: S,
+}
+
+/// Ends a quiet search at its first row.
+#[derive(Debug)]
+struct FirstRowFound;
+
+impl Display for FirstRowFound {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a row was found")
+    }
+}
+
+/// A search whose store is open.
+pub struct Runner<'a> {
+    args: &'a CommonArgs,
+    snapshot: Snapshot,
+    started: Instant,
+}
+
+impl<'a> Runner<'a> {
+    pub fn open(args: &'a CommonArgs) -> Result<Self> {
+        let started = Instant::now();
+        Ok(Self { args, snapshot: args.open.open(&args.store)?, started })
+    }
+
+    pub fn alphabet(&self) -> Alphabet {
+        self.snapshot.config().alphabet()
+    }
+
+    pub fn warn_if_case_is_kept(&self, ignore_case: bool) {
+        if ignore_case && self.alphabet() == Alphabet::Bytes {
+            warn("-i has no effect on a store of bytes; build it with --alphabet text");
+        }
+    }
+
+    pub fn run<S: Search>(self, search: &S) -> Result<Status> {
+        let args = self.args;
+        let has_header = args.prints_rows() && !search.lists_names();
+        let mut out = Stdout::with_header(if has_header { search.header() } else { Vec::new() });
+        let mut names = search.lists_names().then(|| DistinctNames::new(args.patterns.has_file()));
+
+        let totals = self.answer_all(search, |rows| {
+            let Some(names) = &mut names else { return Ok(out.write_all(rows)?) };
+            for line in rows.split_inclusive(|&byte| byte == b'\n') {
+                if names.insert(line) && !args.count {
+                    out.write_all(line)?;
+                }
+            }
+            Ok(())
+        })?;
+
+        if args.count && !args.quiet {
+            writeln!(out, "{}", names.map_or(totals.rows, |names| names.count()))?;
+        }
+        out.flush()?;
+        search.conclude(&totals);
+        if args.stats {
+            let ms = self.started.elapsed().as_secs_f64() * 1e3;
+            note(format_args!("{} in {ms:.3} ms: {}", counted(totals.patterns, S::NOUN), totals.stats));
+        }
+        Ok(Status::found(totals.rows > 0))
+    }
+
+    /// Gives `print` whole rows, in the order of the patterns.
+    fn answer_all<S: Search>(
+        &self,
+        search: &S,
+        mut print: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Totals<S::Stats>> {
+        let patterns = self.args.patterns.open(self.alphabet())?;
+        let threads = if search.is_parallel() { self.args.open.threads_for(&patterns) } else { 1 };
+        let mut totals = Totals::<S::Stats>::default();
+        let outcome = for_each_in_groups(
+            patterns,
+            threads,
+            S::GROUP_SIZE,
+            |group| search.start(&self.snapshot, group),
+            |pattern, rows, sink| search.answer(pattern, rows?, sink),
+            |output| match output {
+                Output::Rows(rows) => print(&rows),
+                Output::Done(answer) => {
+                    answer.notes.lines().for_each(note);
+                    totals.patterns += 1;
+                    totals.rows += answer.rows;
+                    totals.stats += answer.stats;
+                    if self.args.quiet && totals.rows > 0 { bail!(FirstRowFound) } else { Ok(()) }
+                }
+            },
+        );
+        match outcome {
+            Err(error) if !error.is::<FirstRowFound>() => Err(error),
+            _ => Ok(totals),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The flags of `similar`.
+
+use gramstore::{Method, SimilarQuery};
+
+use crate::args::choice;
+use crate::commands::search::common::CommonArgs;
+
+/// Find whole records within k edits of a string, with or without block moves
+#[derive(clap::Args)]
+#[command(
+    args_override_self = true,
+    mut_arg("pattern", |string| string.value_name("STRING")),
+    after_help = "\
+A store that was built with --index 2ti answers fastest. Any other is scanned.
+
+Examples:
+  gramstore similar people.gram 'Lund Ada' -k 2 --moves --show-alignment
+  gramstore similar words.gram recieve --top 5 -i
+  gramstore similar customers.gram -f orders.txt -k 2 --top 1 --format csv"
+)]
+pub struct Args {
+    /// The most operations between the string and a record
+    #[arg(short = 'k', long, value_name = "N", required_unless_present = "top", help_heading = "Matching")]
+    edits: Option<u32>,
+    /// Count moving a substring anywhere as one operation
+    #[arg(long, help_heading = "Matching")]
+    moves: bool,
+    /// Give only the N nearest records, nearest first; -k may then be left out
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), help_heading = "Matching")]
+    top: Option<u64>,
+    /// Ignore case in text; DNA and protein always do
+    #[arg(short, long, help_heading = "Matching")]
+    pub ignore_case: bool,
+    /// How candidates are found; the rows never depend on it
+    #[arg(long, default_value = "auto", value_parser = choice(&[Method::Auto, Method::Scan]), help_heading = "Matching")]
+    method: Method,
+
+    #[command(flatten)]
+    pub common: CommonArgs,
+    /// Show the moves and edits that turn the string into each record; tables get a last column, script
+    #[arg(long, help_heading = "Output")]
+    pub show_alignment: bool,
+    /// List on standard error the records that could be neither ruled in nor out, with their bounds
+    #[arg(long, help_heading = "Output")]
+    pub undecided: bool,
+}
+
+impl Args {
+    /// The search, short of its string.
+    pub fn query(&self) -> SimilarQuery {
+        let mut query = SimilarQuery::new("")
+            .moves(self.moves)
+            .ignore_case(self.ignore_case)
+            .undecided(self.undecided)
+            .scripts(self.show_alignment && self.common.prints_rows())
+            .method(self.method);
+        if let Some(k) = self.edits {
+            query = query.distance(k);
+        }
+        if let Some(count) = self.top {
+            query = query.top(count);
+        }
+        query
+    }
+}

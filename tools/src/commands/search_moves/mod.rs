@@ -1,6 +1,0 @@
-mod args;
-mod printer;
-mod run;
-
-pub use args::Args;
-pub use run::run;
