@@ -138,3 +138,10 @@ fn every_command_has_examples_a_man_page_and_completions() {
     }
     assert!(sandbox.ok("man search").out.contains(r"\-\-hamming"));
 }
+
+#[test]
+fn a_parameter_that_the_alphabet_forbids_is_refused_before_the_text_is_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.fa", ">r\nAC7\n").refuses("build s bad.fa --alphabet text --q 12", "q is 12");
+    assert!(!sandbox.path("s").exists());
+}

@@ -74,3 +74,12 @@ fn a_cut_export_is_refused() {
     let export = sandbox.ok("export s").bytes;
     sandbox.write("cut", &export[..export.len() - 4]).refuses("build t cut", "cut:2");
 }
+
+#[test]
+fn normalize_counts_wherever_it_stands() {
+    let sandbox = Sandbox::new();
+    let export = |text: &str| format!(r#"{{"gramstore":"text","name":"a","text":"{text}", "normalize": "none"}}"#);
+    sandbox.write("a", export("e\u{301}")).ok("build s a");
+    assert_eq!(sandbox.records("s"), [r"a=e\xcc\x81"]);
+    sandbox.write("a", export(&"e".repeat(300_000))).refuses("build t a", "256 KiB");
+}

@@ -12,7 +12,10 @@ mod options;
 mod passages;
 #[cfg(unix)]
 mod processes;
+mod relative_paths;
 mod similar;
 mod support;
 mod syncing;
+#[cfg(target_os = "linux")]
+mod terminals;
 mod updating;

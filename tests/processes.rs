@@ -4,7 +4,7 @@ use std::fs::{self, Permissions};
 use std::io::{Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Output, Stdio};
 use std::thread::{self, sleep};
 use std::time::{Duration, Instant};
 
@@ -12,21 +12,59 @@ use crate::support::{BINARY, Run, Sandbox, genome, words};
 
 /// Starts a command that reads standard input, and returns once it is writing and waits for more.
 fn stalled(sandbox: &Sandbox, line: &str) -> Child {
-    let mut child = sandbox.spawn(line);
+    stall(sandbox.command(line), libc::SIG_DFL)
+}
+
+/// As [`stalled`], with this action for SIGINT inherited.
+#[allow(unsafe_code)]
+fn stall(mut command: Command, on_interrupt: libc::sighandler_t) -> Child {
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGINT, on_interrupt);
+            Ok(())
+        })
+    };
+    let mut child = command.spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(genome(1, 900_000).as_bytes()).unwrap();
     child
 }
 
-/// Runs the command as someone whom permissions bind, which they do not the superuser.
-fn unprivileged(sandbox: &Sandbox, line: &str) -> Run {
+/// The command as run by someone whom permissions and limits bind, which they do not the superuser.
+fn unprivileged_command(sandbox: &Sandbox, line: &str) -> Command {
     if fs::metadata(sandbox.path("")).unwrap().uid() != 0 {
-        return sandbox.run(line);
+        return sandbox.command(line);
     }
     // A child makes the copy: one made here could be open in another test's fork, and so be too busy to run.
     let copy = sandbox.path("gramstore");
     assert!(copy.exists() || Command::new("cp").arg(BINARY).arg(&copy).status().unwrap().success());
     chmod(sandbox, "", 0o777);
-    Command::new(copy).args(words(line)).current_dir(sandbox.path("")).uid(65534).gid(65534).output().unwrap().into()
+    let mut command = Command::new(copy);
+    command.args(words(line)).current_dir(sandbox.path("")).uid(65534).gid(65534);
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn unprivileged(sandbox: &Sandbox, line: &str) -> Run {
+    unprivileged_command(sandbox, line).output().unwrap().into()
+}
+
+/// Fails the test if the child hangs. Its output must fit in the pipes.
+#[track_caller]
+fn finished(mut child: Child) -> Output {
+    let deadline = Instant::now() + Duration::from_secs(15);
+    while child.try_wait().unwrap().is_none() {
+        if Instant::now() > deadline {
+            child.kill().unwrap();
+            panic!("it hangs: {:?}", child.wait_with_output());
+        }
+        sleep(Duration::from_millis(5));
+    }
+    child.wait_with_output().unwrap()
+}
+
+fn send(signal: i32, child: &Child) {
+    Command::new("sh").arg("-c").arg(format!("kill -{signal} {}", child.id())).status().unwrap();
 }
 
 fn chmod(sandbox: &Sandbox, name: &str, mode: u32) {
@@ -56,7 +94,7 @@ fn an_interrupted_build_leaves_nothing_and_keeps_the_old_store() {
     for (line, signal) in [("build t -", 2), ("build t -", 15), ("build s - --force", 2), ("add s -", 2)] {
         let mut child = stalled(&sandbox, line);
         let _still_open = child.stdin.take();
-        Command::new("sh").arg("-c").arg(format!("kill -{signal} {}", child.id())).status().unwrap();
+        send(signal, &child);
         assert_eq!(child.wait().unwrap().signal(), Some(signal));
         assert_eq!([sandbox.list(""), sandbox.list("s")], before, "{line}");
     }
@@ -184,4 +222,95 @@ fn a_full_disk_under_the_output_is_an_error() {
         let run = Run::from(sandbox.command(line).stdout(full).output().unwrap());
         assert!(run.code == Some(2) && run.err.contains("cannot write the output"), "{line}: {run:?}");
     }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let child = stall(sandbox.command("build s -"), libc::SIG_IGN);
+    send(libc::SIGINT, &child);
+    assert!(child.wait_with_output().unwrap().status.success());
+    assert_eq!(sandbox.info("s")["records"], 1);
+}
+
+#[test]
+fn a_build_waits_for_a_named_pipe_until_it_is_told_to_stop() {
+    let sandbox = Sandbox::new();
+    assert!(Command::new("mkfifo").arg(sandbox.path("pipe")).status().unwrap().success());
+    let waiting = || {
+        let child = sandbox.spawn("build s pipe");
+        while !sandbox.path("s/manifest.new").exists() {
+            sleep(Duration::from_millis(5));
+        }
+        sleep(Duration::from_millis(250));
+        child
+    };
+    let child = waiting();
+    send(libc::SIGTERM, &child);
+    assert_eq!(finished(child).status.signal(), Some(libc::SIGTERM));
+    assert!(!sandbox.path("s").exists());
+
+    let child = waiting();
+    sandbox.write("pipe", "ash\n");
+    assert!(finished(child).status.success());
+    assert_eq!(sandbox.records("s"), ["pipe:1=ash"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[allow(unsafe_code)]
+fn every_command_works_where_few_threads_or_none_can_be_started() {
+    for most in [1, 2, 4] {
+        let sandbox = Sandbox::new();
+        sandbox
+            .write("d/a.fa", genome(30, 999))
+            .write("d/e/b.fa", ">b\nACGTTGCA\n")
+            .write("p", "ACGTTGCA\nACGTTGCAT\n");
+        assert_eq!(unprivileged(&sandbox, "build s d").code, Some(0));
+        let writers = ["build t d/a.fa", "build u d", "sync s d", "add s d/e", "compact s", "merge v s t"];
+        for line in
+            writers.into_iter().chain(["check s", "search s -f p -c --threads 3 --sync d", "similar s -f p -k 1"])
+        {
+            let mut command = unprivileged_command(&sandbox, line);
+            let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
+            // SAFETY: `setrlimit` only makes a system call, so it may be called between a fork and an exec.
+            unsafe {
+                command.pre_exec(move || {
+                    libc::setrlimit(libc::RLIMIT_NPROC, &limit);
+                    Ok(())
+                })
+            };
+            let run = Run::from(finished(command.spawn().unwrap()));
+            assert_eq!(run.code, Some(0), "{line} with {most}: {}", run.err);
+        }
+        assert_eq!(sandbox.records("s"), sandbox.records("u"));
+    }
+}
+
+#[test]
+fn an_unreadable_ignore_file_draws_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/e/secret", "x\n").write("d/.git/HEAD", "");
+    for name in ["d/.gitignore", "d/e/.ignore"] {
+        chmod(sandbox.write(name, "secret\n"), name, 0);
+        let said = unprivileged(&sandbox, "build s d/e --force").err;
+        assert!(said.contains(&format!("{name}: an unreadable ignore file")), "{said}");
+    }
+    assert!(!unprivileged(&sandbox, "build s d/e --force --no-ignore").err.contains("ignore file"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_writer_leaves_the_ledger_of_a_store_that_was_swapped_in() {
+    let sandbox = Sandbox::with_store("a", "ash\n", "");
+    sandbox.write("b", "birch\n").ok("build t b");
+    let ledger = |store| sandbox.list(store).into_iter().map(|path| fs::read(path).ok()).collect::<Vec<_>>();
+    let before = ledger("t/ledger");
+    let child = stalled(&sandbox, "add s -");
+    fs::rename(sandbox.path("s"), sandbox.path("old")).unwrap();
+    fs::rename(sandbox.path("t"), sandbox.path("s")).unwrap();
+    let written = || fs::metadata(sandbox.path("s/ledger/seal")).unwrap().modified().unwrap();
+    let written_before = written();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(2));
+    assert!(ledger("s/ledger") == before && written() == written_before);
 }

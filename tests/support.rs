@@ -96,6 +96,14 @@ impl Sandbox {
         run
     }
 
+    /// As [`Sandbox::ok`], from a folder inside the sandbox.
+    #[track_caller]
+    pub fn ok_in(&self, folder: &str, line: &str) -> Run {
+        let run = Run::from(self.command(line).current_dir(self.path(folder)).output().unwrap());
+        assert_eq!(run.code, Some(0), "{line}: {}", run.err);
+        run
+    }
+
     /// Expects exit status 2, no output, and these words in the last line of the message.
     #[track_caller]
     pub fn refuses(&self, line: &str, words: &str) {

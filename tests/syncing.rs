@@ -138,3 +138,54 @@ fn random_changes_end_as_a_fresh_build() {
         assert!(sync(&sandbox)[0] <= 2);
     }
 }
+
+#[test]
+fn a_search_says_when_its_flags_drop_records() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a.c", "elm\n").write("d/a.h", "elm\n").ok("build s d");
+    let advice = sandbox.run("search s elm -g *.h").err;
+    assert!(advice.contains("--glob") && !advice.contains("add --sync"), "{advice}");
+    let said = sandbox.ok("search s elm -q -g *.h --sync d").err;
+    assert!(said.contains("dropped the records of 1 file") && said.contains("--glob=*.h"), "{said}");
+    assert_eq!(sandbox.rows("elm --sync d").len(), 2);
+    fs::remove_file(sandbox.path("d/a.c")).unwrap();
+    assert!(!sandbox.ok("search s elm -g *.h --sync d").err.contains("dropped"));
+}
+
+#[test]
+fn a_sync_with_nothing_changed_needs_no_room_in_the_store() {
+    let sandbox = grove();
+    let files = || {
+        let paths = [sandbox.list("s"), sandbox.list("s/ledger")].concat();
+        paths.into_iter().map(|path| (fs::read(&path).ok(), path)).collect::<Vec<_>>()
+    };
+    // Once the ledger has come to trust the files' times, it has nothing more to learn.
+    std::thread::sleep(Duration::from_millis(2100));
+    sandbox.ok("sync s d");
+    let before = files();
+    assert!(sandbox.ok("sync s d").err.starts_with("0 files read"));
+    assert!(files() == before);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[allow(unsafe_code)]
+fn checksum_finds_a_change_made_through_a_mapping() {
+    use std::os::fd::AsRawFd;
+    let sandbox = grove();
+    let file = File::options().read(true).write(true).open(sandbox.path("d/a")).unwrap();
+    let access = libc::PROT_READ | libc::PROT_WRITE;
+    // SAFETY: this makes a new mapping, which is never unmapped.
+    let mapping = unsafe { libc::mmap(std::ptr::null_mut(), 1, access, libc::MAP_SHARED, file.as_raw_fd(), 0) };
+    assert_ne!(mapping, libc::MAP_FAILED);
+    // SAFETY: the file has a first byte, and nothing truncates it.
+    let write = |byte: u8| unsafe { mapping.cast::<u8>().write_volatile(byte) };
+    write(b'A');
+    std::thread::sleep(Duration::from_millis(2100));
+    sandbox.ok("sync s d");
+    for (byte, line) in [(b'x', "sync s d --checksum"), (b'y', "search s sh --sync d --checksum")] {
+        write(byte);
+        sandbox.ok(line);
+        assert_eq!(sandbox.records("s")[0], format!("d/a:1={}sh", char::from(byte)));
+    }
+}

@@ -62,3 +62,14 @@ fn get_prints_every_record_of_a_name() {
     assert_eq!(sandbox.run("get s absent").code, Some(1));
     assert_eq!(Sandbox::with_store("a", "x\r\ny", "--records file").ok("get s a").out, "x\r\ny");
 }
+
+#[test]
+fn remove_takes_many_sources_that_overlap() {
+    let sandbox = Sandbox::new();
+    for name in ["d/a", "d/a.b", "d/a0", "d/e/f", "d/e.f", "d-e"] {
+        sandbox.write(name, "x\n");
+    }
+    sandbox.ok("build s .");
+    assert_eq!(sandbox.ok("remove s --source d/e --source d/a --source d/e/f").err, "removed 2 records\n");
+    assert_eq!(sandbox.records("s"), ["./d-e:1=x", "./d/a.b:1=x", "./d/a0:1=x", "./d/e.f:1=x"]);
+}

@@ -6,6 +6,7 @@ use std::fs;
 use gramstore::*;
 use tempfile::TempDir;
 
+pub mod parsers;
 #[path = "../../engine/src/tests/tamper.rs"]
 pub mod tamper;
 

@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::commands::*;
+use crate::terminal::escape_arguments;
 
 /// Find every place where a pattern occurs with up to k edits, in text, protein or DNA
 #[derive(Parser)]
@@ -48,7 +49,8 @@ impl Cli {
         if std::env::args_os().nth(1).and_then(|name| command.find_subcommand(name)).is_none() {
             command.build();
         }
-        Self::from_arg_matches_mut(&mut command.get_matches()).unwrap_or_else(|error| error.exit())
+        let parsed = command.try_get_matches().and_then(|mut matches| Self::from_arg_matches_mut(&mut matches));
+        parsed.unwrap_or_else(|error| escape_arguments(error).exit())
     }
 
     pub fn run(self) -> Result<Status> {

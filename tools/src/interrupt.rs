@@ -17,7 +17,7 @@ pub struct Guard {
 impl Guard {
     pub fn new() -> Self {
         let is_fatal = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)) {
             // Without handlers a signal is as a crash, which a store survives too.
             let _ = flag::register_conditional_default(signal, is_fatal.clone());
             let _ = flag::register(signal, is_fatal.clone());
@@ -31,6 +31,22 @@ impl Drop for Guard {
     fn drop(&mut self) {
         self.is_fatal.store(true, Ordering::SeqCst);
     }
+}
+
+/// Whether our parent had us ignore the signal, as a shell does with Ctrl-C for a job in the background.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills that one in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+#[cfg(not(unix))]
+fn is_ignored(_: i32) -> bool {
+    false
 }
 
 pub fn is_interrupted() -> bool {

@@ -6,6 +6,7 @@ mod commands;
 mod interrupt;
 mod output;
 mod report;
+mod terminal;
 
 use std::io;
 use std::process::ExitCode;

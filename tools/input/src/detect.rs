@@ -59,7 +59,8 @@ pub(crate) fn sequence_or_text(path: &Path, head: &[u8]) -> Format {
 fn is_fasta_body<'a>(header: &[u8], lines: impl Iterator<Item = &'a [u8]>) -> bool {
     // Quotations put a space after their `>`, and headers seldom do.
     let named = header.first().is_some_and(u8::is_ascii_graphic);
-    let (mut sequence, mut other) = (0, 0);
+    let mut sequence = 0;
+    let mut other = 0;
     for line in lines.filter(|line| !matches!(line[0], b'>' | b';')).take(LINES_JUDGED) {
         if is_sequence_line(line, named) { sequence += line.len() } else { other += line.len() }
     }

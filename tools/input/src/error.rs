@@ -1,3 +1,5 @@
+//! What can go wrong.
+
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -26,6 +28,16 @@ pub enum Error {
         path: PathBuf,
         /// What is wrong and what to do.
         problem: String,
+    },
+    /// An input needs a cargo feature that this build lacks.
+    #[error("cannot read {}: it is {kind}, which needs the `{feature}` feature of gramstore-input", shown(path))]
+    Unsupported {
+        /// The file or directory.
+        path: PathBuf,
+        /// What it is, such as "compressed with xz".
+        kind: String,
+        /// The feature's name.
+        feature: &'static str,
     },
     /// A file that was named as an argument is not text.
     #[error("{} is binary ({kind}); {advice}use --alphabet bytes to read its bytes as they are", shown(path))]

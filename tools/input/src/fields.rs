@@ -13,6 +13,13 @@ pub(crate) struct Wanted<'a> {
     pub name: Option<&'a str>,
 }
 
+/// A file's first block, in which its fields must show.
+#[derive(Clone, Copy)]
+pub(crate) struct Head<'a> {
+    pub text: &'a [u8],
+    pub is_whole_file: bool,
+}
+
 /// A field's name without what varies with the typist: letter case, padding, and `_` or `-` for a space.
 pub(crate) fn loose(name: &[u8]) -> String {
     let name = String::from_utf8_lossy(name).to_lowercase();
@@ -21,19 +28,21 @@ pub(crate) fn loose(name: &[u8]) -> String {
     words.join(" ")
 }
 
-/// The places of the fields spelt as `wanted` is or, failing that, loosely so.
-pub(crate) fn places(wanted: &str, fields: &[Vec<u8>]) -> Vec<usize> {
-    let matching = |test: &dyn Fn(&[u8]) -> bool| (0..fields.len()).filter(|&place| test(&fields[place])).collect();
+/// The positions of the fields spelt as `wanted` is or, failing that, loosely so.
+pub(crate) fn positions(wanted: &str, fields: &[Vec<u8>]) -> Vec<usize> {
+    let matching = |test: &dyn Fn(&[u8]) -> bool| (0..fields.len()).filter(|&index| test(&fields[index])).collect();
     let exact: Vec<usize> = matching(&|field| field == wanted.as_bytes());
     let wanted = loose(wanted.as_bytes());
     if exact.is_empty() && !wanted.is_empty() { matching(&|field| loose(field) == wanted) } else { exact }
 }
 
-/// The place of the one field that `wanted` names, or a message that lists the fields.
-pub(crate) fn place(wanted: &str, fields: &[Vec<u8>]) -> Result<usize, String> {
-    match places(wanted, fields)[..] {
-        [place] => Ok(place),
-        [] => Err(format!("there is no field {wanted:?}; use one of {}", listed(fields))),
+/// The position of the one field that `wanted` names, or a message that lists the fields.
+///
+/// `limit` ends the message for a field that is missing, and says how far the search for it went.
+pub(crate) fn position(wanted: &str, fields: &[Vec<u8>], limit: &str) -> Result<usize, String> {
+    match positions(wanted, fields)[..] {
+        [position] => Ok(position),
+        [] => Err(format!("there is no field {wanted:?}; use one of {}{limit}", listed(fields))),
         _ => Err(format!("several fields are called {wanted:?}; rename all but one of them")),
     }
 }

@@ -1,3 +1,5 @@
+//! One input, as it was listed.
+
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -18,6 +20,7 @@ impl InputFile {
         Ok(Self { path: path.to_owned(), metadata, explicit: true })
     }
 
+    #[cfg(feature = "directories")]
     pub(crate) fn found(path: PathBuf, metadata: Metadata) -> Self {
         Self { path, metadata: Some(metadata), explicit: false }
     }

@@ -1,3 +1,5 @@
+//! The formats of input files.
+
 use std::fmt;
 use std::str::FromStr;
 

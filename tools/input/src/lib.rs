@@ -1,10 +1,56 @@
-//! Turns files, directories and standard input into records, in a few megabytes of memory at any record size.
+//! Loads files, directories and standard input into gramstore stores, in a few megabytes of memory at any record size.
+//! Compression, encoding and format are recognised on the way. Nothing here prints.
 //!
-//! A [`Loader`] builds a store from them, adds them to one, or keeps one in step with them, and [`export`] writes a
-//! store out again. Nothing here prints.
+//! # Loading and syncing
 //!
-//! Beneath that, [`list`] finds the files, and [`read`] hands the records of each to a [`Sink`]. Compression, encoding
-//! and format are recognised on the way. [`read_patterns`] does the same for a file of search patterns.
+//! A [`Loader`] builds a store from files, adds files to one, or keeps one in step with them. Each call is one commit.
+//! Its observer hears of progress and of every file that is skipped, and may cancel.
+//!
+//! ```
+//! # #[cfg(feature = "directories")] {
+//! use gramstore::{Query, Store};
+//! use gramstore_input::{Event, InputOptions, Loader};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let notes = folder.path().join("notes");
+//! let store = folder.path().join("notes.gram");
+//! std::fs::create_dir(&notes)?;
+//! std::fs::write(notes.join("monday.txt"), "receive the parcel\n")?;
+//!
+//! let loader = Loader::new().input(InputOptions::default().glob("*.txt")).observe(|event| {
+//!     if let Event::Skipped(path, reason) = event {
+//!         eprintln!("skipped {}: {reason}", path.display());
+//!     }
+//!     true
+//! });
+//! // The first sync builds the store, and later ones read only what is new or changed.
+//! assert!(loader.sync(&store, [&notes])?.created);
+//! std::fs::write(notes.join("tuesday.txt"), "return the parcel\n")?;
+//! loader.sync(&store, [&notes])?;
+//!
+//! let snapshot = Store::open(&store)?.snapshot()?;
+//! assert_eq!(snapshot.search(&Query::new("parcil").edits(1))?.count_rows()?, 2);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`export`] writes a store out again, in a form that a load takes back.
+//!
+//! # Cargo features
+//!
+//! All are on by default. An input that needs one which is off is refused with [`Error::Unsupported`].
+//!
+//! | Feature | Gives |
+//! |---|---|
+//! | `gzip`, `zstd`, `xz`, `bzip2` | that compression; `zstd` and `xz` need a C compiler |
+//! | `encodings` | UTF-16 and the legacy encodings; UTF-8 and UTF-32 are always read |
+//! | `directories` | directories as inputs, with globs and ignore files |
+//! | `ledger` | the cache without which a sync reads every file again |
+//!
+//! # Reading records without a store
+//!
+//! [`list`] finds the files, and [`read`] hands the records of each to a [`Sink`]. [`read_patterns`] reads a file of
+//! search patterns.
 //!
 //! ```
 //! use gramstore_input::{Format, InputOptions, Name, Sink, SinkError, list, read};
@@ -30,17 +76,20 @@
 //! }
 //!
 //! let directory = tempfile::tempdir()?;
-//! std::fs::write(directory.path().join("two.fa"), ">a\nACGT\nAC\n>b\nTT\n")?;
+//! let path = directory.path().join("two.fa");
+//! std::fs::write(&path, ">a\nACGT\nAC\n>b\nTT\n")?;
 //!
 //! let options = InputOptions::default();
 //! let mut totals = Totals::default();
-//! for file in list(&[directory.path().to_owned()], &options)?.files() {
+//! for file in list(&[path], &options)?.files() {
 //!     read(file, &options, &mut totals)?;
 //! }
 //! assert_eq!((totals.records, totals.bytes), (2, 8));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
+pub mod chunked;
 mod detect;
 mod error;
 mod export;
@@ -70,10 +119,11 @@ pub use export::{ExportFormat, Loss, export, write_record};
 pub use file::InputFile;
 pub use format::{Format, Records};
 pub use listing::{Listing, list};
-pub use load::{Event, Loader, Summary, sources_under};
+pub use load::{Event, Loader, SourcesByPath, Summary, sources_under};
 pub use options::InputOptions;
 pub use outcome::{Outcome, Report, SkipReason, Skipped, Warning};
 pub use patterns::{Pattern, Patterns, read_patterns};
 pub use record::Name;
+#[doc(hidden)]
 pub use sample::SequenceSample;
 pub use sink::{Sink, read};

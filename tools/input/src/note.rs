@@ -11,6 +11,10 @@ const SEPARATOR: &str = "\0";
 
 impl InputOptions {
     /// The options that a [`Loader`](crate::Loader) built the store with; the defaults if none did.
+    ///
+    /// # Errors
+    ///
+    /// If the store was built with an option that this build does not know.
     pub fn of_store(config: &Config) -> Result<Self> {
         let mut flags = config.note(KEY).unwrap_or_default().split(SEPARATOR).filter(|flag| !flag.is_empty());
         flags.try_fold(Self::default(), |options, flag| {

@@ -1,3 +1,5 @@
+//! Which files to take, and how to read them.
+
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
@@ -33,15 +35,21 @@ impl InputOptions {
     }
 
     /// Names the encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `euc-jp`; `auto` guesses.
+    ///
+    /// # Errors
+    ///
+    /// If no encoding has that name.
     pub fn encoding(self, label: &str) -> Result<Self> {
         if label.eq_ignore_ascii_case("auto") {
             return Ok(Self { charset: None, ..self });
         }
-        let charset = Charset::for_label(label).ok_or_else(|| {
-            Error::Options(format!(
-                "unknown encoding {label:?}; use a name such as utf-8, utf-16le, windows-1252, euc-jp or gbk"
-            ))
-        })?;
+        let advice = if cfg!(feature = "encodings") {
+            "use a name such as utf-8, utf-16le, windows-1252, euc-jp or gbk"
+        } else {
+            "all but utf-8 and utf-32 need the `encodings` feature of gramstore-input"
+        };
+        let charset = Charset::for_label(label);
+        let charset = charset.ok_or_else(|| Error::Options(format!("unknown encoding {label:?}; {advice}")))?;
         Ok(Self { charset: Some(charset), ..self })
     }
 

@@ -1,3 +1,5 @@
+//! What became of a file: how it was read, or why it was not.
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -105,6 +107,8 @@ pub enum SkipReason {
     Store,
     /// It is an ignore file with a rule that makes no sense; its other rules apply.
     IgnoreRule(String),
+    /// It is an ignore file that cannot be read, for this reason, so the files that it names may be taken.
+    IgnoreFile(String),
 }
 
 impl fmt::Display for SkipReason {
@@ -117,6 +121,9 @@ impl fmt::Display for SkipReason {
             Self::SymbolicLink => f.write_str("a symbolic link"),
             Self::Store => f.write_str("a gramstore store"),
             Self::IgnoreRule(problem) => write!(f, "a faulty ignore rule ({})", one_line(problem)),
+            Self::IgnoreFile(cause) => {
+                write!(f, "an unreadable ignore file ({}), so the files that it names may be taken", one_line(cause))
+            }
         }
     }
 }
@@ -129,6 +136,11 @@ pub struct Skipped {
 }
 
 impl Skipped {
+    #[cfg(feature = "directories")]
+    pub(crate) fn new(path: &Path, reason: SkipReason) -> Self {
+        Self { path: path.to_owned(), reason }
+    }
+
     /// Its path, starting with the argument as typed.
     pub fn path(&self) -> &Path {
         &self.path

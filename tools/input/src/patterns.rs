@@ -1,3 +1,5 @@
+//! Files of search patterns.
+
 use std::collections::VecDeque;
 use std::io::Read;
 use std::path::Path;
@@ -41,6 +43,10 @@ impl Pattern {
 /// Opens a file, or standard input for `-`, that holds a pattern a line, or FASTA or FASTQ.
 ///
 /// Empty lines are passed over, and a pattern above 1 MiB is an error.
+///
+/// # Errors
+///
+/// If the file cannot be opened or is binary, or the options contradict each other. Later faults are items.
 pub fn read_patterns(path: impl AsRef<Path>, options: &InputOptions) -> Result<Patterns> {
     let file = InputFile::argument(path.as_ref())?;
     let reader = Reader::open(file.open()?, file.path(), &options.clone().records(Records::Line))?;

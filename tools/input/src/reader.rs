@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use crate::detect;
 use crate::error::{Error, Result};
-use crate::fields::Wanted;
+use crate::fields::{Head, Wanted};
 use crate::format::{Format, Records};
 use crate::json::{Exported, JsonLines, Origin};
 use crate::options::InputOptions;
 use crate::outcome::Report;
 use crate::parse::{Fasta, Fastq, Lines, Parser, WholeFile};
-use crate::record::{Fault, Target};
-use crate::stream::{Decoding, Opened, TextStream};
+use crate::record::Target;
+use crate::stream::{Decoding, MissingFeature, Opened, TextStream};
 use crate::table::Table;
 
 pub(crate) struct Reader<R> {
@@ -36,11 +36,12 @@ impl<R: Read> Reader<R> {
                 return Err(Error::Binary { path: path.to_owned(), kind: binary.kind, advice: binary.advice });
             }
         };
+        let head = Head { text: stream.block(), is_whole_file: stream.has_ended() };
         let may_be_export = options.text_field.is_none() && options.format == Format::Auto;
-        let origin = Origin::of(stream.block()).filter(|_| may_be_export);
+        let origin = if may_be_export { Origin::of(head.text) } else { None };
         let (format, parser) = match origin {
-            Some(_) => (Format::JsonLines, Box::new(Exported::new()) as Box<dyn Parser>),
-            None => choose_parser(path, stream.block(), options)?,
+            Some(origin) => (Format::JsonLines, Box::new(Exported::new(origin)) as Box<dyn Parser>),
+            None => choose_parser(path, head, options)?,
         };
         Ok(Self { path: path.to_owned(), stream, parser, format, origin, at_head: true })
     }
@@ -59,11 +60,8 @@ impl<R: Read> Reader<R> {
         let more = std::mem::take(&mut self.at_head)
             || self.stream.advance().map_err(|cause| stream_error(&self.path, cause))?;
         let step = if more { self.parser.feed(self.stream.block(), target) } else { self.parser.finish(target) };
-        match step {
-            Ok(()) => Ok(more),
-            Err(Fault::Sink(error)) => Err(Error::Sink(error)),
-            Err(Fault::Malformed { line, problem }) => Err(Error::Malformed { path: self.path.clone(), line, problem }),
-        }
+        step.map_err(|fault| fault.in_file(&self.path))?;
+        Ok(more)
     }
 
     pub fn report(&self) -> Report {
@@ -73,12 +71,13 @@ impl<R: Read> Reader<R> {
     }
 }
 
-fn choose_parser(path: &Path, head: &[u8], options: &InputOptions) -> Result<(Format, Box<dyn Parser>)> {
+pub(crate) fn choose_parser(path: &Path, head: Head<'_>, options: &InputOptions) -> Result<(Format, Box<dyn Parser>)> {
     if let Some(text) = &options.text_field {
         return field_parser(path, head, Wanted { text, name: options.name_field.as_deref() }, options)
             .map_err(|problem| Error::NoSuchField { path: path.to_owned(), problem });
     }
-    let format = if options.format == Format::Auto { detect::sequence_or_text(path, head) } else { options.format };
+    let format =
+        if options.format == Format::Auto { detect::sequence_or_text(path, head.text) } else { options.format };
     let parser: Box<dyn Parser> = match (format, options.records) {
         (Format::Fasta, _) => Box::<Fasta>::default(),
         (Format::Fastq, _) => Box::<Fastq>::default(),
@@ -90,11 +89,12 @@ fn choose_parser(path: &Path, head: &[u8], options: &InputOptions) -> Result<(Fo
 
 fn field_parser(
     path: &Path,
-    head: &[u8],
+    head: Head<'_>,
     wanted: Wanted<'_>,
     options: &InputOptions,
 ) -> std::result::Result<(Format, Box<dyn Parser>), String> {
-    let declared = if options.format == Format::Auto { detect::with_fields(path, head) } else { Some(options.format) };
+    let declared =
+        if options.format == Format::Auto { detect::with_fields(path, head.text) } else { Some(options.format) };
     if declared == Some(Format::JsonLines) {
         return Ok((Format::JsonLines, Box::new(JsonLines::new(head, wanted)?)));
     }
@@ -104,6 +104,10 @@ fn field_parser(
 }
 
 fn stream_error(path: &Path, cause: io::Error) -> Error {
+    let cause = match cause.downcast() {
+        Ok(MissingFeature { kind, feature }) => return Error::Unsupported { path: path.to_owned(), kind, feature },
+        Err(cause) => cause,
+    };
     if cause.kind() == io::ErrorKind::InvalidData && cause.raw_os_error().is_none() {
         Error::Compression { path: path.to_owned(), problem: cause.to_string() }
     } else {

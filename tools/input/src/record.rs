@@ -1,6 +1,8 @@
 //! What passes between a parser and whatever takes its records.
 
-use crate::error::SinkError;
+use std::path::Path;
+
+use crate::error::{Error, SinkError};
 
 /// The most bytes in a name, and in a description.
 pub(crate) const MAX_NAME: usize = 65_535;
@@ -21,6 +23,15 @@ pub enum Name<'a> {
 pub(crate) enum Fault {
     Malformed { line: u64, problem: String },
     Sink(SinkError),
+}
+
+impl Fault {
+    pub fn in_file(self, path: &Path) -> Error {
+        match self {
+            Self::Malformed { line, problem } => Error::Malformed { path: path.to_owned(), line, problem },
+            Self::Sink(error) => Error::Sink(error),
+        }
+    }
 }
 
 pub(crate) type Step = Result<(), Fault>;

@@ -1,3 +1,5 @@
+//! Telling DNA from protein.
+
 /// Enough telling letters to be sure.
 const ENOUGH_LETTERS: u64 = 1 << 20;
 /// Ends the sample even if it is all `N`, as the first tens of megabytes of a chromosome can be.

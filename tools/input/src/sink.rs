@@ -1,3 +1,5 @@
+//! Handing a file's records to a host.
+
 use std::cell::RefCell;
 use std::io::{self, Read};
 
@@ -12,12 +14,24 @@ use crate::record::{Fault, Name, Step, Target};
 /// Takes the records of a file as they are read. After an error a record may be left open.
 pub trait Sink {
     /// Announces a file that is not skipped, before its first record. The format is never [`Format::Auto`].
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the reading, and comes back as [`Error::Sink`].
     fn start(&mut self, format: Format) -> std::result::Result<(), SinkError>;
 
     /// Adds to the open record. Parts are never empty, and may split anywhere, even inside a character.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the reading, and comes back as [`Error::Sink`].
     fn text(&mut self, part: &[u8]) -> std::result::Result<(), SinkError>;
 
     /// Closes the record, which may be empty.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the reading, and comes back as [`Error::Sink`].
     fn end(&mut self, name: Name<'_>, description: &[u8]) -> std::result::Result<(), SinkError>;
 
     /// Sees each byte of the file once, in order, still compressed. This runs ahead of the records and begins before
@@ -27,8 +41,10 @@ pub trait Sink {
 
 /// Hands the records of `file` to `sink`.
 ///
+/// # Errors
+///
 /// A file that is binary, unreadable or without the wanted fields is skipped if it was found in a directory, and is
-/// an error if it was an argument. A cut or malformed file is always an error.
+/// an error if it was an argument. A cut or malformed file is always an error, as is one from the sink.
 pub fn read(file: &InputFile, options: &InputOptions, sink: &mut impl Sink) -> Result<Outcome> {
     read_shared(file, options, &RefCell::new(sink))
 }
@@ -40,7 +56,7 @@ fn read_shared(file: &InputFile, options: &InputOptions, sink: &Shared<'_>) -> R
     let opened = file.open().and_then(|source| Reader::open(Tap { source, sink }, file.path(), options));
     let mut reader = match opened {
         Ok(reader) => reader,
-        Err(error) => return excuse(file, error).map(Outcome::Skipped),
+        Err(error) => return skip_reason(file, error).map(Outcome::Skipped),
     };
     sink.borrow_mut().start(reader.format()).map_err(Error::Sink)?;
     while reader.advance(&mut Forward(sink))? {}
@@ -48,7 +64,7 @@ fn read_shared(file: &InputFile, options: &InputOptions, sink: &Shared<'_>) -> R
 }
 
 /// The reason to skip a file that failed to open, if that is allowed.
-pub(crate) fn excuse(file: &InputFile, error: Error) -> Result<SkipReason> {
+pub(crate) fn skip_reason(file: &InputFile, error: Error) -> Result<SkipReason> {
     match error {
         error if file.is_explicit() => Err(error),
         Error::Io { cause, .. } => Ok(SkipReason::Unreadable(cause.to_string())),
@@ -58,6 +74,7 @@ pub(crate) fn excuse(file: &InputFile, error: Error) -> Result<SkipReason> {
     }
 }
 
+/// Shows the sink each byte that is read.
 struct Tap<'a, 'b> {
     source: Box<dyn Read + Send>,
     sink: &'a Shared<'b>,
@@ -73,6 +90,7 @@ impl Read for Tap<'_, '_> {
     }
 }
 
+/// Passes a parser's records to the sink.
 struct Forward<'a, 'b>(&'a Shared<'b>);
 
 impl Target for Forward<'_, '_> {

@@ -56,10 +56,19 @@ impl InputArgs {
             .encoding(self.encoding.as_deref().unwrap_or("auto"))?
             .hidden(self.hidden)
             .no_ignore(self.no_ignore);
-        options = self.text_field.iter().fold(options, InputOptions::text_field);
-        options = self.name_field.iter().fold(options, InputOptions::name_field);
-        options = self.delimiter.into_iter().fold(options, InputOptions::delimiter);
-        Ok(Some(self.glob.iter().fold(options, InputOptions::glob)))
+        if let Some(field) = &self.text_field {
+            options = options.text_field(field);
+        }
+        if let Some(field) = &self.name_field {
+            options = options.name_field(field);
+        }
+        if let Some(delimiter) = self.delimiter {
+            options = options.delimiter(delimiter);
+        }
+        for glob in &self.glob {
+            options = options.glob(glob);
+        }
+        Ok(Some(options))
     }
 }
 

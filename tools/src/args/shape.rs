@@ -25,9 +25,13 @@ pub struct ShapeArgs {
 }
 
 impl ShapeArgs {
-    pub fn apply(&self, loader: Loader) -> Result<Loader> {
-        let loader = self.alphabet.flatten().into_iter().fold(loader, Loader::alphabet);
-        let loader = self.nfc().into_iter().fold(loader, Loader::nfc);
+    pub fn apply(&self, mut loader: Loader) -> Result<Loader> {
+        if let Some(alphabet) = self.alphabet.flatten() {
+            loader = loader.alphabet(alphabet);
+        }
+        if let Some(nfc) = self.nfc() {
+            loader = loader.nfc(nfc);
+        }
         Ok(loader.indexes(self.index.indexes(Config::default().indexes())?))
     }
 
@@ -63,7 +67,7 @@ impl IndexArgs {
     /// The indexes that the flags ask for, which are `usual` if they name none.
     pub fn indexes(&self, usual: &[Index]) -> Result<Vec<Index>> {
         let takes = |index: &Index, parameter| index.kind().parameters().contains(&parameter);
-        let has_q = self.parameters.0.iter().any(|given| given.0 == Parameter::Q);
+        let has_q = self.parameters.0.iter().any(|&(parameter, _)| parameter == Parameter::Q);
         let mut indexes: Vec<Index> = match &self.index[..] {
             [] if has_q && !usual.iter().any(|index| takes(index, Parameter::Q)) => vec![Index::new(IndexKind::Qgram)],
             [] => usual.to_vec(),
@@ -72,7 +76,10 @@ impl IndexArgs {
         };
         for &(parameter, value) in &self.parameters.0 {
             if !indexes.iter().any(|index| takes(index, parameter)) {
-                bail!("none of the chosen indexes takes --{parameter}; it is for --index {}", takers(parameter));
+                bail!(
+                    "none of the chosen indexes takes --{parameter}; it is for --index {}",
+                    indexes_taking(parameter)
+                );
             }
             for index in indexes.iter_mut().filter(|index| takes(index, parameter)) {
                 *index = index.clone().with(parameter, value);
@@ -82,7 +89,7 @@ impl IndexArgs {
     }
 }
 
-fn takers(parameter: Parameter) -> String {
+fn indexes_taking(parameter: Parameter) -> String {
     let kinds = IndexKind::ALL.iter().filter(|kind| kind.parameters().contains(&parameter));
     kinds.map(|kind| kind.name()).collect::<Vec<_>>().join(" or ")
 }
@@ -113,13 +120,13 @@ impl clap::Args for Parameters {
                 Parameter::MaxCluster => "The most records in a compact trie's cluster",
                 _ => "A parameter",
             };
-            let help = format!("{meaning}, for {} [default: chosen from the data]", takers(parameter));
+            let help = format!("{meaning}, for {} [default: chosen from the data]", indexes_taking(parameter));
             let flag = Arg::new(id(parameter)).long(parameter.name()).help(help);
             match parameter.choices() {
                 [] => flag.value_name("N").value_parser(value_parser!(u64)),
                 names => {
-                    let place = |name: String| names.iter().take_while(|other| **other != name).count() as u64;
-                    flag.value_name("NAME").value_parser(PossibleValuesParser::new(names).map(place))
+                    let position = |name: String| names.iter().take_while(|other| **other != name).count() as u64;
+                    flag.value_name("NAME").value_parser(PossibleValuesParser::new(names).map(position))
                 }
             }
         }))

@@ -27,18 +27,23 @@ fn find<T: Copy + Display>(all: &[T], name: &str) -> Option<T> {
 /// Bytes, such as `512MiB`. `M` means `MiB`, and `MB` a million.
 pub fn size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let unit = unit.trim().to_ascii_lowercase();
-    let factor = match unit.as_bytes() {
-        [] | [b'b'] => Some(1.0),
-        [prefix, rest @ ..] => b"kmgt".iter().position(|known| known == prefix).and_then(|power| match rest {
-            b"" | b"i" | b"ib" => Some(1024_f64.powi(power as i32 + 1)),
-            b"b" => Some(1000_f64.powi(power as i32 + 1)),
-            _ => None,
-        }),
-    };
+    let factor = unit_bytes(&unit.trim().to_ascii_lowercase());
     match number.parse::<f64>().ok().zip(factor).map(|(number, factor)| number * factor) {
         Some(bytes) if bytes < (isize::MAX >> 8) as f64 => Ok(bytes as usize),
         _ => Err("give a size such as 512MiB or 2GiB".into()),
+    }
+}
+
+fn unit_bytes(unit: &str) -> Option<f64> {
+    let (prefix, rest) = match unit.as_bytes() {
+        [] | [b'b'] => return Some(1.0),
+        [prefix, rest @ ..] => (prefix, rest),
+    };
+    let power = 1 + b"kmgt".iter().position(|known| known == prefix)? as i32;
+    match rest {
+        b"" | b"i" | b"ib" => Some(1024_f64.powi(power)),
+        b"b" => Some(1000_f64.powi(power)),
+        _ => None,
     }
 }
 

@@ -1,4 +1,4 @@
-//! The means of a command that writes a store.
+//! The memory and threads of a command that writes a store.
 
 use anyhow::Result;
 use gramstore_input::Loader;
@@ -26,6 +26,9 @@ impl WriteArgs {
     /// Runs `load` with a loader that reports to the user.
     pub fn load<T>(&self, input: &InputArgs, load: impl FnOnce(Loader) -> Result<T>) -> Result<T> {
         let session = Session::new(self.memory, self.threads, input.list_skipped);
-        load(input.options()?.into_iter().fold(session.loader(), Loader::input))
+        match input.options()? {
+            Some(options) => load(session.loader().input(options)),
+            None => load(session.loader()),
+        }
     }
 }

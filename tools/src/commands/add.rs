@@ -24,11 +24,11 @@ pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let summary = args.means.load(&args.input, |loader| Ok(loader.add(&args.store, &args.inputs)?))?;
+    let summary = args.resources.load(&args.input, |loader| Ok(loader.add(&args.store, &args.inputs)?))?;
     note(format_args!("added {}", describe_records(&summary)));
     Ok(Status::Done)
 }

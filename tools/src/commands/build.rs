@@ -31,14 +31,16 @@ pub struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (started, store) = (Instant::now(), &args.store);
-    let summary = args.means.load(&args.input, |loader| {
+    let started = Instant::now();
+    let store = &args.store;
+    let summary = args.resources.load(&args.input, |loader| {
         let loader = args.shape.apply(loader)?;
-        match if args.force { loader.rebuild(store, &args.inputs) } else { loader.build(store, &args.inputs) } {
+        let built = if args.force { loader.rebuild(store, &args.inputs) } else { loader.build(store, &args.inputs) };
+        match built {
             Err(Error::Store(gramstore::Error::Exists { .. })) => {
                 bail!("{} is a store already; --force replaces it, and add or sync changes it", file_name(store))
             }
@@ -59,6 +61,7 @@ pub(super) fn describe(store: &Path, summary: &Summary) -> String {
 }
 
 pub(super) fn describe_records(summary: &Summary) -> String {
-    let (records, files) = (counted(summary.records, "record"), counted(summary.files, "file"));
+    let records = counted(summary.records, "record");
+    let files = counted(summary.files, "file");
     format!("{records} ({}) from {files}", sized(summary.text_bytes))
 }

@@ -25,7 +25,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (options, name) = (args.threads.into_iter().fold(Options::new(), Options::threads), file_name(&args.store));
+    let options = match args.threads {
+        Some(threads) => Options::new().threads(threads),
+        None => Options::new(),
+    };
+    let name = file_name(&args.store);
     let problems = options.check(&args.store)?;
     problems.iter().for_each(note);
     ensure!(problems.is_empty(), "{name} is damaged: {} found", counted(problems.len() as u64, "problem"));

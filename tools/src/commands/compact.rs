@@ -18,11 +18,11 @@ pub struct Args {
     /// The store to change
     store: PathBuf,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let session = args.means.session();
+    let session = args.resources.session();
     let store = session.options().open(&args.store)?;
     let mut writer = store.writer()?;
     let before = describe(&store)?;

@@ -7,6 +7,7 @@ use gramstore_input::{ExportFormat, Loss, export};
 use super::status::Status;
 use crate::output::{Stdout, shown};
 use crate::report::{counted, note, warn};
+use crate::terminal::Escaped;
 
 /// Print every record in a form that build takes back, also from a damaged store
 #[derive(clap::Args)]
@@ -44,10 +45,12 @@ pub fn run(args: Args) -> Result<Status> {
             ExportFormat::Fasta
         }
     };
-    let (mut is_whole, mut last_cause) = (problems.is_empty(), String::new());
-    let written = export(&snapshot, format, &mut Stdout::new(), |loss| {
+    let mut is_whole = problems.is_empty();
+    let mut last_cause = String::new();
+    let mut out = Escaped::on_terminal(Stdout::new(), format.into());
+    let written = export(&snapshot, format, &mut out, |loss| {
         is_whole = false;
-        let (what, cause) = describe(loss);
+        let LossText { what, cause } = describe(loss);
         if cause != last_cause {
             warn(&cause);
             last_cause = cause;
@@ -58,16 +61,23 @@ pub fn run(args: Args) -> Result<Status> {
     Ok(Status::Done)
 }
 
-fn describe(loss: Loss) -> (String, String) {
+struct LossText {
+    what: String,
+    cause: String,
+}
+
+fn describe(loss: Loss) -> LossText {
     match loss {
-        Loss::Text { record, range, cause } if range == (0..record.len()) => (shown(record.name()), cause.to_string()),
         Loss::Text { record, range, cause } => {
-            (format!("bytes {}-{} of {}", range.start, range.end, shown(record.name())), cause.to_string())
+            let name = shown(record.name());
+            let is_all = range == (0..record.len());
+            let what = if is_all { name } else { format!("bytes {}-{} of {name}", range.start, range.end) };
+            LossText { what, cause: cause.to_string() }
         }
         Loss::Records { count, after, cause } => {
-            let place = after.map_or("at the start".into(), |record| format!("after {}", shown(record.name())));
-            (format!("{} {place}", counted(count, "record")), cause.to_string())
+            let position = after.map_or("at the start".into(), |record| format!("after {}", shown(record.name())));
+            LossText { what: format!("{} {position}", counted(count, "record")), cause: cause.to_string() }
         }
-        other => (format!("{other:?}"), String::new()),
+        other => LossText { what: format!("{other:?}"), cause: String::new() },
     }
 }

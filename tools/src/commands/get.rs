@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use gramstore::{Name, Record, Store};
+use gramstore::{Config, Name, Record, Store};
 use gramstore_input::{ExportFormat, write_record};
 
 use super::status::Status;
 use crate::output::{Stdout, shown};
 use crate::report::{grouped, note, warn};
+use crate::terminal::Escaped;
 
 const PART: u64 = 1 << 20;
 
@@ -44,7 +45,9 @@ enum Format {
 
 pub fn run(args: Args) -> Result<Status> {
     let snapshot = Store::open(&args.store)?.snapshot()?;
-    let (config, mut out, mut has_all) = (snapshot.config(), Stdout::new(), true);
+    let config = snapshot.config();
+    let mut out = Stdout::new();
+    let mut has_all = true;
     for name in args.names.iter().map(|name| name.as_encoded_bytes()) {
         let records = snapshot.get_all(name)?;
         if records.is_empty() {
@@ -59,13 +62,23 @@ pub fn run(args: Args) -> Result<Status> {
             let range = start.min(record.len())..end.min(record.len());
             match args.format {
                 Format::Text => write_text(record, range, &mut out)?,
-                Format::Fasta => write_record(record, range, config, ExportFormat::Fasta, &mut out)?,
-                Format::Jsonl => write_record(record, range, config, ExportFormat::JsonLines, &mut out)?,
+                Format::Fasta => write_exported(record, range, config, ExportFormat::Fasta, &mut out)?,
+                Format::Jsonl => write_exported(record, range, config, ExportFormat::JsonLines, &mut out)?,
             }
         }
     }
     out.flush()?;
     Ok(Status::found(has_all))
+}
+
+fn write_exported(
+    record: &Record,
+    range: Range<u64>,
+    config: &Config,
+    format: ExportFormat,
+    out: &mut Stdout,
+) -> Result<()> {
+    Ok(write_record(record, range, config, format, &mut Escaped::on_terminal(out, format.into()))?)
 }
 
 /// A whole file comes back as it is stored, and anything else as a line.

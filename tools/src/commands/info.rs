@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 use super::status::Status;
 use crate::output::{Cell, Stdout, Table, TableFormat, shown};
 use crate::report::{grouped, sized};
+use crate::terminal::{Escaped, Escapes};
 
 /// Describe a store
 #[derive(clap::Args)]
@@ -29,7 +30,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (snapshot, mut out) = (Store::open(&args.store)?.snapshot()?, Stdout::new());
+    let snapshot = Store::open(&args.store)?.snapshot()?;
+    let mut out = Escaped::always(Stdout::new(), if args.json { Escapes::Json } else { Escapes::Text });
     match (args.sources, args.json) {
         (true, json) => write_sources(&snapshot, if json { TableFormat::Jsonl } else { TableFormat::Tsv }, &mut out)?,
         (false, true) => writeln!(out, "{:#}", as_json(snapshot.config(), &snapshot.info()?))?,
@@ -100,14 +102,17 @@ fn as_lines(config: &Config, info: &Info) -> Vec<(&'static str, String)> {
             .collect();
         lines.push(("index", format!("{}, {}{figures}", index.kind, sized(index.bytes))));
     }
-    lines.extend(info.indexes.is_empty().then(|| ("index", "none".into())));
-    lines.extend(
-        Some(input_flags(config).join(" ")).filter(|flags| !flags.is_empty()).map(|flags| ("input flags", flags)),
-    );
+    if info.indexes.is_empty() {
+        lines.push(("index", "none".into()));
+    }
+    let flags = input_flags(config);
+    if !flags.is_empty() {
+        lines.push(("input flags", flags.join(" ")));
+    }
     lines
 }
 
-fn write_sources(snapshot: &Snapshot, format: TableFormat, out: &mut Stdout) -> Result<()> {
+fn write_sources(snapshot: &Snapshot, format: TableFormat, out: &mut impl Write) -> Result<()> {
     let table = Table { format, columns: &["source", "records"] };
     let mut rows = table.header();
     for (source, records) in snapshot.sources()? {

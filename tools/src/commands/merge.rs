@@ -28,11 +28,11 @@ pub struct Args {
     #[command(flatten)]
     index: IndexArgs,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let session = args.means.session();
+    let session = args.resources.session();
     let options = session.options();
     let reading = options.clone().cache(1 << 20);
     let open = || args.stores.iter().map(|path| reading.open(path)?.snapshot()).collect::<Result<Vec<_>, _>>();
@@ -45,21 +45,17 @@ pub fn run(args: Args) -> Result<Status> {
         };
     // Taken under the lock, so that no commit to OUT is lost if it is among them.
     let snapshots = open()?;
-    let kind = |snapshot: &Snapshot| match (snapshot.config().alphabet(), snapshot.config().nfc()) {
-        (alphabet, true) => format!("{alphabet} in NFC"),
-        (alphabet, false) => alphabet.to_string(),
-    };
-    let (mut total, mut done, mut records) = (0, 0, 0);
-    for (snapshot, path) in snapshots.iter().zip(&args.stores) {
-        let (own, first) = (kind(snapshot), kind(&snapshots[0]));
-        let (path, first_path) = (file_name(path), file_name(&args.stores[0]));
-        ensure!(own == first, "{path} holds {own} and {first_path} holds {first}; export both, and build from that");
-        total += snapshot.info()?.text_bytes;
-    }
+    check_alike(&snapshots, &args.stores)?;
+    // This checks the indexes against the alphabet, which would otherwise wait for the commit.
+    writer.set_alphabet(config.alphabet())?;
+    let total = snapshots.iter().map(|snapshot| Ok(snapshot.info()?.text_bytes)).sum::<Result<u64>>()?;
+    let mut done = 0;
+    let mut records = 0;
     for record in snapshots.into_iter().flat_map(|snapshot| snapshot.records()) {
         let record = record?;
         writer.copy(&record)?;
-        (done, records) = (done + record.len(), records + 1);
+        done += record.len();
+        records += 1;
         session.progress().reading(done, Some(total));
         ensure!(!is_interrupted(), Error::Cancelled);
     }
@@ -67,4 +63,20 @@ pub fn run(args: Args) -> Result<Status> {
     drop(session);
     note(format_args!("merged {} ({}) into {}", counted(records, "record"), sized(done), file_name(&args.out)));
     Ok(Status::Done)
+}
+
+/// Refuses stores whose alphabets or normalisations differ.
+fn check_alike(snapshots: &[Snapshot], paths: &[PathBuf]) -> Result<()> {
+    let kind = |snapshot: &Snapshot| {
+        let config = snapshot.config();
+        format!("{}{}", config.alphabet(), if config.nfc() { " in NFC" } else { "" })
+    };
+    let first = kind(&snapshots[0]);
+    let first_path = file_name(&paths[0]);
+    for (snapshot, path) in snapshots.iter().zip(paths) {
+        let own = kind(snapshot);
+        let path = file_name(path);
+        ensure!(own == first, "{path} holds {own} and {first_path} holds {first}; export both, and build from that");
+    }
+    Ok(())
 }

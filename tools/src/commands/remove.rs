@@ -2,7 +2,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use gramstore_input::sources_under;
+use gramstore::{Snapshot, Writer};
+use gramstore_input::SourcesByPath;
 
 use super::status::Status;
 use crate::args::WriteArgs;
@@ -27,31 +28,41 @@ pub struct Args {
     #[arg(long, value_name = "PATH")]
     source: Vec<PathBuf>,
     #[command(flatten)]
-    means: WriteArgs,
+    resources: WriteArgs,
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let session = args.means.session();
+    let session = args.resources.session();
     let store = session.options().open(&args.store)?;
     let mut writer = store.writer()?;
-    let (snapshot, mut removed) = (store.snapshot()?, 0);
+    let snapshot = store.snapshot()?;
+    let mut removed = 0;
     for name in args.names.iter().map(|name| name.as_encoded_bytes()) {
         match writer.delete(name)? {
             0 if snapshot.get(name)?.is_none() => warn(format_args!("no record is named {}", shown(name))),
             count => removed += count,
         }
     }
-    for path in &args.source {
-        let sources = sources_under(&snapshot, path)?;
-        if sources.is_empty() {
-            warn(format_args!("no record is from {}; info --sources lists the sources", file_name(path)));
-        }
-        for source in sources {
-            removed += writer.delete_source(source.path())?;
-        }
+    if !args.source.is_empty() {
+        removed += delete_sources(&args.source, &snapshot, &mut writer)?;
     }
     writer.commit()?;
     drop(session);
     note(format_args!("removed {}", counted(removed, "record")));
     Ok(Status::found(removed > 0))
+}
+
+/// Returns how many records it deleted.
+fn delete_sources(paths: &[PathBuf], snapshot: &Snapshot, writer: &mut Writer) -> Result<u64> {
+    let sources = SourcesByPath::new(snapshot)?;
+    let mut removed = 0;
+    for path in paths {
+        if sources.under(path).next().is_none() {
+            warn(format_args!("no record is from {}; info --sources lists the sources", file_name(path)));
+        }
+        for source in sources.under(path) {
+            removed += writer.delete_source(source.path())?;
+        }
+    }
+    Ok(removed)
 }

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use gramstore::{Snapshot, Store};
-use gramstore_input::{Error, Summary, sources_under};
+use gramstore_input::{Error, InputOptions, Summary, sources_under};
 
 use super::build;
 use super::status::Status;
 use crate::args::{InputArgs, ShapeArgs, WriteArgs};
 use crate::interrupt::die_if_interrupted;
-use crate::report::{counted, file_name, grouped, note};
+use crate::report::{counted, file_name, grouped, note, warn};
 
 /// How long `search --sync` waits for another writer, which is often another search.
 const SEARCH_LOCK_TIMEOUT: Duration = Duration::from_secs(10);
@@ -76,12 +76,38 @@ impl Request<'_> {
     }
 
     fn run(&self, lock_timeout: Duration) -> Result<Summary> {
+        let summary = self.sync(lock_timeout)?;
+        if summary.excluded_files > 0 {
+            self.warn_of_other_flags(summary.excluded_files)?;
+        }
+        Ok(summary)
+    }
+
+    /// Flags that were meant to narrow one search have changed the store, if they are not its own.
+    fn warn_of_other_flags(&self, excluded_files: u64) -> Result<()> {
+        let (Some(given), Some(snapshot)) = (self.input.options()?, self.snapshot()) else { return Ok(()) };
+        let stored = InputOptions::of_store(snapshot.config()).map(|options| options.flags()).unwrap_or_default();
+        if given.flags() != stored {
+            let listed = |flags: Vec<String>| if flags.is_empty() { "none".into() } else { flags.join(" ") };
+            warn(format_args!(
+                "dropped the records of {} from the store, though {}: these input flags ({}) differ from the store's \
+                 ({}); a sync without input flags brings them back",
+                counted(excluded_files, "file"),
+                if excluded_files == 1 { "it still exists" } else { "they still exist" },
+                listed(given.flags()),
+                listed(stored),
+            ));
+        }
+        Ok(())
+    }
+
+    fn sync(&self, lock_timeout: Duration) -> Result<Summary> {
         self.resources.load(self.input, |loader| {
             let loader = match self.snapshot() {
                 Some(snapshot) => self.shape.check_against(snapshot.config()).map(|()| loader)?,
                 None => self.shape.apply(loader)?,
             };
-            match loader.patience(lock_timeout).checksum(self.checksum).sync(self.store, self.paths) {
+            match loader.lock_timeout(lock_timeout).checksum(self.checksum).sync(self.store, self.paths) {
                 // A wrong directory or a missing mount must not empty the store.
                 Err(Error::Io { path, cause }) if cause.kind() == ErrorKind::NotFound && self.has_source(&path) => {
                     bail!("cannot read {}: {cause}; if it is gone for good, use remove --source", file_name(&path))

@@ -14,7 +14,12 @@ const INDEXING: &str = "indexing [{wide_bar}] {percent}%";
 pub struct Progress {
     /// `None` off a terminal.
     started: Option<Instant>,
-    shown: Mutex<Option<(&'static str, ProgressBar)>>,
+    shown: Mutex<Option<Shown>>,
+}
+
+struct Shown {
+    template: &'static str,
+    bar: ProgressBar,
 }
 
 impl Progress {
@@ -35,7 +40,7 @@ impl Progress {
 
     /// Makes room for a line. The next step brings the bar back.
     pub fn clear(&self) {
-        if let Some((_, bar)) = self.shown.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        if let Some(Shown { bar, .. }) = self.shown.lock().unwrap_or_else(PoisonError::into_inner).take() {
             bar.finish_and_clear();
         }
     }
@@ -45,14 +50,16 @@ impl Progress {
             return;
         }
         let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, bar)) = shown.take_if(|(last, bar)| *last != template || bar.length() != Some(total)) {
+        if let Some(Shown { bar, .. }) =
+            shown.take_if(|last| last.template != template || last.bar.length() != Some(total))
+        {
             bar.finish_and_clear();
         }
         let start = || {
             let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-            (template, ProgressBar::new(total).with_position(done).with_style(style.progress_chars("=> ")))
+            Shown { template, bar: ProgressBar::new(total).with_position(done).with_style(style.progress_chars("=> ")) }
         };
-        shown.get_or_insert_with(start).1.set_position(done);
+        shown.get_or_insert_with(start).bar.set_position(done);
     }
 }
 

@@ -16,6 +16,7 @@ use crate::interrupt::{Guard, is_interrupted};
 const NAMED: u64 = 5;
 /// The program and its buffers need about this much, whatever the budget.
 const LEAST_MEMORY: usize = 32 << 20;
+const DEFAULT_MEMORY: usize = 1 << 30;
 
 /// What a user should hear about a file that was read.
 pub fn remarks(report: &Report) -> impl Iterator<Item = String> {
@@ -34,11 +35,11 @@ pub struct Session {
 struct State {
     progress: Progress,
     names_all: bool,
-    tally: Mutex<Tally>,
+    counts: Mutex<FileCounts>,
 }
 
 #[derive(Default)]
-struct Tally {
+struct FileCounts {
     skipped: BTreeMap<&'static str, u64>,
     /// By what is said of the files that were not named.
     warned: BTreeMap<&'static str, u64>,
@@ -49,27 +50,37 @@ impl Session {
         if memory.is_some_and(|bytes| bytes < LEAST_MEMORY) {
             warn("--memory is below 32MiB, which is about the least that a load uses");
         }
-        let state = Arc::new(State { progress: Progress::new(), names_all, tally: Mutex::default() });
+        let state = Arc::new(State { progress: Progress::new(), names_all, counts: Mutex::default() });
         Self { state, memory, threads, _interrupt: Guard::new() }
     }
 
     pub fn loader(&self) -> Loader {
         let state = self.state.clone();
-        let loader = Loader::new().observe(move |event| {
+        let mut loader = Loader::new().observe(move |event| {
             state.take(event);
             !is_interrupted()
         });
-        self.threads.into_iter().fold(self.memory.into_iter().fold(loader, Loader::memory), Loader::threads)
+        if let Some(bytes) = self.memory {
+            loader = loader.memory(bytes);
+        }
+        if let Some(threads) = self.threads {
+            loader = loader.threads(threads);
+        }
+        loader
     }
 
     /// For writing without a loader.
     pub fn options(&self) -> Options {
-        let (state, memory) = (self.state.clone(), self.memory.unwrap_or(1 << 30));
+        let state = self.state.clone();
+        let memory = self.memory.unwrap_or(DEFAULT_MEMORY);
         let options = Options::new().cache(memory / 32).memory(memory - memory / 16).progress(move |done, total| {
             state.progress.indexing(done, total);
             !is_interrupted()
         });
-        self.threads.into_iter().fold(options, Options::threads)
+        match self.threads {
+            Some(threads) => options.threads(threads),
+            None => options,
+        }
     }
 
     pub fn progress(&self) -> &Progress {
@@ -79,17 +90,18 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        let (tally, names_all) = (self.state.tally(), self.state.names_all);
+        let counts = self.state.counts();
+        let names_all = self.state.names_all;
         self.state.progress.clear();
-        for (trouble, count) in tally.warned.iter().filter(|(_, count)| **count > NAMED && !names_all) {
+        for (trouble, count) in counts.warned.iter().filter(|(_, count)| **count > NAMED && !names_all) {
             warn(format_args!("{} {trouble}; --list-skipped names them", counted(count - NAMED, "more file")));
         }
-        if !tally.skipped.is_empty() {
-            let kinds: Vec<_> = tally.skipped.iter().map(|(kind, &n)| format!("{kind}: {}", grouped(n))).collect();
+        if !counts.skipped.is_empty() {
+            let kinds: Vec<_> = counts.skipped.iter().map(|(kind, &n)| format!("{kind}: {}", grouped(n))).collect();
             let hint = if names_all { "" } else { "; --list-skipped names each" };
             note(format_args!(
                 "skipped {} ({}){hint}",
-                counted(tally.skipped.values().sum(), "file"),
+                counted(counts.skipped.values().sum(), "file"),
                 kinds.join(", ")
             ));
         }
@@ -111,6 +123,15 @@ impl State {
             Event::Kept(path, reason) => {
                 self.warn("kept their old records", path, format_args!("{reason}, so its old records are kept"))
             }
+            Event::KeptElsewhere { files, example } => {
+                self.progress.clear();
+                warn(format_args!(
+                    "kept the records of {} (such as {}) whose relative paths may start from another directory; sync \
+                     from where they were loaded, or use remove --source if they are gone",
+                    counted(files, "file"),
+                    file_name(example)
+                ));
+            }
             Event::Repeated(path) => {
                 self.warn("were added again", path, "the store has it already, and now twice; sync replaces records")
             }
@@ -126,14 +147,14 @@ impl State {
             ),
             Event::NoLedger(cause) => {
                 self.progress.clear();
-                warn(format_args!("cannot write the ledger ({cause}); the next sync will read every file"));
+                warn(format_args!("cannot write the ledger ({cause}); the next sync may read every file"));
             }
             _ => {}
         }
     }
 
     fn warn(&self, trouble: &'static str, path: &Path, message: impl Display) {
-        if count(&mut self.tally().warned, trouble) <= NAMED || self.names_all {
+        if count(&mut self.counts().warned, trouble) <= NAMED || self.names_all {
             self.progress.clear();
             warn(format_args!("{}: {message}", file_name(path)));
         }
@@ -147,16 +168,17 @@ impl State {
             SkipReason::SymbolicLink => "symbolic links",
             SkipReason::Store => "stores",
             SkipReason::IgnoreRule(_) => return self.warn("had faulty ignore rules", path, reason),
+            SkipReason::IgnoreFile(_) => return self.warn("could not be read for ignore rules", path, reason),
             _ => "special",
         };
-        if count(&mut self.tally().skipped, kind) <= NAMED || self.names_all {
+        if count(&mut self.counts().skipped, kind) <= NAMED || self.names_all {
             self.progress.clear();
             note(format_args!("skipped {}: {reason}", file_name(path)));
         }
     }
 
-    fn tally(&self) -> MutexGuard<'_, Tally> {
-        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
+    fn counts(&self) -> MutexGuard<'_, FileCounts> {
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

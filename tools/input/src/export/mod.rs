@@ -1,7 +1,7 @@
 //! Writing a store's records out, in a form that a load takes back.
 
+mod record;
 mod rescue;
-mod shape;
 
+pub use record::{ExportFormat, write_record};
 pub use rescue::{Loss, export};
-pub use shape::{ExportFormat, write_record};

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use gramstore::{Record, Snapshot};
 
-use super::shape::{ExportFormat, PART, parts, write_record};
+use super::record::{ExportFormat, PART, parts, write_record};
 use crate::error::{Error, Result};
 
 /// Of a longer record, the parts around the damage are saved.
@@ -40,13 +40,19 @@ pub enum Loss<'a> {
 /// Writes every record that can be read, tells `on_loss` of the others, and returns how many it wrote.
 ///
 /// [`Options::rescue`](gramstore::Options::rescue) gives a snapshot of a store that does not open.
+///
+/// # Errors
+///
+/// If `out` cannot be written. Damage is no error: it goes to `on_loss`.
 pub fn export(
     snapshot: &Snapshot,
     format: ExportFormat,
     out: &mut impl Write,
     mut on_loss: impl FnMut(Loss),
 ) -> Result<u64> {
-    let (mut records, mut written, mut last) = (snapshot.records().peekable(), 0, None);
+    let mut records = snapshot.records().peekable();
+    let mut written = 0;
+    let mut last = None;
     while let Some(record) = records.next() {
         let record = match record {
             Ok(record) => last.insert(record),
@@ -57,15 +63,13 @@ pub fn export(
             }
         };
         let mut write = |range| write_record(record, range, snapshot.config(), format, out).map(|()| written += 1);
-        // A long record goes out in parts, so it is tried first.
-        let damage =
-            (record.len() > PART).then(|| parts(record, 0..record.len()).find_map(|part| part.err())).flatten();
-        let cause = match damage.map_or_else(|| write(0..record.len()), |cause| Err(cause.into())) {
+        let outcome = check_if_long(record).and_then(|()| write(0..record.len()));
+        let cause = match outcome {
             Ok(()) => continue,
             Err(Error::Store(cause)) => cause,
             Err(other) => return Err(other),
         };
-        for (range, is_whole) in stretches(record) {
+        for Stretch { range, is_whole } in stretches(record) {
             if is_whole { write(range)? } else { on_loss(Loss::Text { record, range, cause: &cause }) }
         }
     }
@@ -73,15 +77,29 @@ pub fn export(
     Ok(written)
 }
 
+/// A long record goes out in parts, so its damage must be found before the first.
+fn check_if_long(record: &Record) -> Result<()> {
+    if record.len() > PART {
+        parts(record, 0..record.len()).try_for_each(|part| part.map(drop))?;
+    }
+    Ok(())
+}
+
+/// Consecutive bytes of a damaged record.
+struct Stretch {
+    range: Range<u64>,
+    is_whole: bool,
+}
+
 /// Divides a damaged record into the stretches that are worth saving and those that are not.
-fn stretches(record: &Record) -> Vec<(Range<u64>, bool)> {
-    let mut stretches: Vec<(Range<u64>, bool)> = Vec::new();
+fn stretches(record: &Record) -> Vec<Stretch> {
+    let mut stretches: Vec<Stretch> = Vec::new();
     for start in (0..record.len()).step_by(PROBE as usize) {
         let end = record.len().min(start + PROBE);
         let is_whole = record.len() > WORTH_SPLITTING && record.read(start..end).is_ok();
         match stretches.last_mut() {
-            Some(last) if last.1 == is_whole => last.0.end = end,
-            _ => stretches.push((start..end, is_whole)),
+            Some(last) if last.is_whole == is_whole => last.range.end = end,
+            _ => stretches.push(Stretch { range: start..end, is_whole }),
         }
     }
     stretches

@@ -1,37 +1,9 @@
 //! The JSON Lines that `export` writes, taken back byte for byte.
 
-use gramstore::Alphabet;
-
-use super::scanner::{Event, Scanner};
-use crate::format::EXPORT_MARK;
+use super::origin::{NORMALIZE_KEY, NOT_NORMALIZED, Origin};
+use super::scanner::{JsonEvent, Scanner};
 use crate::parse::Parser;
 use crate::record::{Name, Step, Target, extend_name, malformed};
-
-const KEEPS_BYTES: &str = r#","normalize":"none""#;
-
-/// What an export says of the store that it came from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Origin {
-    pub alphabet: Alphabet,
-    /// False only for `text` that was not normalised.
-    pub nfc: bool,
-}
-
-impl Origin {
-    pub fn of(head: &[u8]) -> Option<Self> {
-        let rest = head.strip_prefix(EXPORT_MARK)?;
-        Alphabet::ALL.iter().find_map(|&alphabet| {
-            let rest = rest.strip_prefix(alphabet.name().as_bytes())?.strip_prefix(b"\"")?;
-            Some(Self { alphabet, nfc: !rest.starts_with(KEEPS_BYTES.as_bytes()) })
-        })
-    }
-
-    /// The start of each object.
-    pub fn opening(self) -> Vec<u8> {
-        let normalize = if self.nfc { "" } else { KEEPS_BYTES };
-        [EXPORT_MARK, self.alphabet.name().as_bytes(), b"\"", normalize.as_bytes()].concat()
-    }
-}
 
 pub(crate) struct Exported {
     scanner: Scanner,
@@ -43,19 +15,25 @@ enum Field {
     Name,
     Text,
     Description,
+    Normalize,
 }
 
 #[derive(Default)]
 struct Object {
+    /// The field whose value is being read, if it is one of ours.
     field: Option<Field>,
-    seen: [bool; 3],
+    /// By [`Field`].
+    seen: [bool; 4],
     name: Vec<u8>,
     description: Vec<u8>,
+    normalize: Vec<u8>,
+    /// This is the first object, and as much of it as the first block held said nothing against NFC.
+    assumed_nfc: bool,
 }
 
 impl Exported {
-    pub fn new() -> Self {
-        Self { scanner: Scanner::with_byte_escapes(), object: Object::default() }
+    pub fn new(origin: Origin) -> Self {
+        Self { scanner: Scanner::with_byte_escapes(), object: Object { assumed_nfc: origin.nfc, ..Object::default() } }
     }
 }
 
@@ -70,32 +48,43 @@ impl Parser for Exported {
 }
 
 impl Object {
-    fn take(&mut self, line: u64, event: Event<'_>, target: &mut dyn Target) -> Step {
+    fn take(&mut self, line: u64, event: JsonEvent<'_>, target: &mut dyn Target) -> Step {
+        let is_complete = self.seen[Field::Name as usize] && self.seen[Field::Text as usize];
         match (event, self.field) {
-            (Event::Key(key), _) => {
-                self.field = match key {
-                    b"name" => Some(Field::Name),
-                    b"text" => Some(Field::Text),
-                    b"description" => Some(Field::Description),
-                    _ => None,
-                };
-                if self.field.is_some_and(|field| std::mem::replace(&mut self.seen[field as usize], true)) {
-                    return malformed(line, "the exported record has a field twice; remove one");
-                }
-                Ok(())
-            }
-            (Event::Value(part), Some(Field::Name)) => extend_name(&mut self.name, part, line),
-            (Event::Value(part), Some(Field::Description)) => extend_name(&mut self.description, part, line),
-            (Event::Value(part), Some(Field::Text)) => target.text(line, part),
-            (Event::Value(_) | Event::Nested, None) => Ok(()),
-            (Event::EndOfObject, _) if self.seen[Field::Name as usize] && self.seen[Field::Text as usize] => {
-                target.end(line, Name::Given(&self.name), &self.description)?;
-                self.seen = Default::default();
-                self.name.clear();
-                self.description.clear();
-                Ok(())
-            }
+            (JsonEvent::Key(key), _) => self.start_field(line, key),
+            (JsonEvent::Value(part), Some(Field::Name)) => extend_name(&mut self.name, part, line),
+            (JsonEvent::Value(part), Some(Field::Description)) => extend_name(&mut self.description, part, line),
+            (JsonEvent::Value(part), Some(Field::Normalize)) => extend_name(&mut self.normalize, part, line),
+            (JsonEvent::Value(part), Some(Field::Text)) => target.text(line, part),
+            (JsonEvent::Value(_), None) | (JsonEvent::Nested, None | Some(Field::Normalize)) => Ok(()),
+            (JsonEvent::EndOfObject, _) if is_complete => self.end(line, target),
             _ => malformed(line, "an exported record needs a string each as \"name\" and \"text\"; correct this one"),
         }
+    }
+
+    fn start_field(&mut self, line: u64, key: &[u8]) -> Step {
+        self.field = match key {
+            b"name" => Some(Field::Name),
+            b"text" => Some(Field::Text),
+            b"description" => Some(Field::Description),
+            NORMALIZE_KEY => Some(Field::Normalize),
+            _ => None,
+        };
+        if self.field.is_some_and(|field| std::mem::replace(&mut self.seen[field as usize], true)) {
+            return malformed(line, "the exported record has a field twice; remove one");
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, line: u64, target: &mut dyn Target) -> Step {
+        if std::mem::take(&mut self.assumed_nfc) && self.normalize == NOT_NORMALIZED {
+            return malformed(line, "\"normalize\" must occur in the first 256 KiB; put it before \"text\"");
+        }
+        target.end(line, Name::Given(&self.name), &self.description)?;
+        self.seen = Default::default();
+        self.name.clear();
+        self.description.clear();
+        self.normalize.clear();
+        Ok(())
     }
 }

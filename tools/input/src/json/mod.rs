@@ -2,8 +2,10 @@
 
 mod exported;
 mod objects;
+mod origin;
 mod scanner;
 mod string;
 
-pub(crate) use exported::{Exported, Origin};
+pub(crate) use exported::Exported;
 pub(crate) use objects::JsonLines;
+pub(crate) use origin::Origin;

@@ -1,11 +1,15 @@
-use super::scanner::{Event, Scanner};
-use crate::fields::{OddRows, Wanted, loose, place};
+//! JSON objects as records.
+
+use super::scanner::{JsonEvent, Scanner};
+use crate::fields::{Head, OddRows, Wanted, loose, position};
 use crate::outcome::Warning;
 use crate::parse::Parser;
 use crate::record::{Step, Target, extend_name, malformed};
 
 /// Bounds the search for fields in objects whose keys are all different.
-const KEYS_SURVEYED: usize = 2000;
+const MAX_KEYS: usize = 2000;
+const FIELD_LIMIT: &str = " (a field must occur in the first 256 KiB)";
+const KEY_LIMIT: &str = " (a field must be among the first 2,000 different keys)";
 
 /// A record an object.
 pub(crate) struct JsonLines {
@@ -33,11 +37,11 @@ struct Key {
 
 impl Key {
     /// `keys` is empty if the first block held no whole object.
-    fn new(wanted: &str, keys: &[Vec<u8>]) -> Result<Self, String> {
+    fn new(wanted: &str, keys: &[Vec<u8>], limit: &str) -> Result<Self, String> {
         if keys.is_empty() {
             return Ok(Self { spelling: wanted.to_owned(), loose: Some(loose(wanted.as_bytes())), was_seen: false });
         }
-        let spelling = String::from_utf8_lossy(&keys[place(wanted, keys)?]).into_owned();
+        let spelling = String::from_utf8_lossy(&keys[position(wanted, keys, limit)?]).into_owned();
         Ok(Self { spelling, loose: None, was_seen: false })
     }
 
@@ -50,14 +54,19 @@ impl Key {
 
 impl JsonLines {
     /// Fails with a message if `head` has whole objects and none of them has a wanted field.
-    pub fn new(head: &[u8], wanted: Wanted<'_>) -> Result<Self, String> {
-        if !matches!(head.trim_ascii_start(), [] | [b'{' | b'[', ..]) {
+    pub fn new(head: Head<'_>, wanted: Wanted<'_>) -> Result<Self, String> {
+        if !matches!(head.text.trim_ascii_start(), [] | [b'{' | b'[', ..]) {
             return Err(format!("this does not start with a JSON object, so it has no field {:?}", wanted.text));
         }
-        let keys = survey(head);
+        let keys = distinct_keys(head.text);
+        let limit = match keys.len() {
+            MAX_KEYS => KEY_LIMIT,
+            _ if head.is_whole_file => "",
+            _ => FIELD_LIMIT,
+        };
         let objects = Objects {
-            text_key: Key::new(wanted.text, &keys)?,
-            name_key: wanted.name.map(|name| Key::new(name, &keys)).transpose()?,
+            text_key: Key::new(wanted.text, &keys, limit)?,
+            name_key: wanted.name.map(|name| Key::new(name, &keys, limit)).transpose()?,
             in_text: false,
             in_name: false,
             has_text: false,
@@ -70,15 +79,16 @@ impl JsonLines {
 }
 
 /// The distinct keys in `head`, if it holds a whole object.
-fn survey(head: &[u8]) -> Vec<Vec<u8>> {
-    let (mut keys, mut has_whole_object) = (Vec::<Vec<u8>>::new(), false);
+fn distinct_keys(head: &[u8]) -> Vec<Vec<u8>> {
+    let mut keys: Vec<Vec<u8>> = Vec::new();
+    let mut has_whole_object = false;
     // A fault is met again, and reported, when the block is parsed.
     let _ = Scanner::default().feed(head, &mut |_, event| {
         match event {
-            Event::Key(key) if keys.len() < KEYS_SURVEYED && !keys.iter().any(|known| known == key) => {
+            JsonEvent::Key(key) if keys.len() < MAX_KEYS && !keys.iter().any(|known| known == key) => {
                 keys.push(key.to_vec());
             }
-            Event::EndOfObject => has_whole_object = true,
+            JsonEvent::EndOfObject => has_whole_object = true,
             _ => {}
         }
         Ok(())
@@ -106,9 +116,9 @@ impl Parser for JsonLines {
 }
 
 impl Objects {
-    fn take(&mut self, line: u64, event: Event<'_>, target: &mut dyn Target) -> Step {
+    fn take(&mut self, line: u64, event: JsonEvent<'_>, target: &mut dyn Target) -> Step {
         match event {
-            Event::Key(key) => {
+            JsonEvent::Key(key) => {
                 self.in_text = self.text_key.recognises(key);
                 self.in_name = self.name_key.as_mut().is_some_and(|name_key| name_key.recognises(key));
                 if (self.in_text && self.has_text) || (self.in_name && !self.name.is_empty()) {
@@ -116,7 +126,7 @@ impl Objects {
                     return malformed(line, format!("the object has the field {key:?} twice; remove one"));
                 }
             }
-            Event::Value(part) => {
+            JsonEvent::Value(part) => {
                 if self.in_name {
                     extend_name(&mut self.name, part, line)?;
                 }
@@ -125,12 +135,12 @@ impl Objects {
                     target.text(line, part)?;
                 }
             }
-            Event::Nested if self.in_text || self.in_name => {
+            JsonEvent::Nested if self.in_text || self.in_name => {
                 let flag = if self.in_text { "--text-field" } else { "--name-field" };
                 return malformed(line, format!("{flag} names an array or an object; choose a field with a string"));
             }
-            Event::Nested => {}
-            Event::EndOfObject => {
+            JsonEvent::Nested => {}
+            JsonEvent::EndOfObject => {
                 if std::mem::take(&mut self.has_text) {
                     target.end_named(line, self.name.trim_ascii(), &[])?;
                 } else {

@@ -8,7 +8,7 @@ const MAX_DEPTH: usize = 10_000;
 const MAX_TOKEN: usize = 4096;
 
 /// Concerns the outermost objects only.
-pub(super) enum Event<'a> {
+pub(super) enum JsonEvent<'a> {
     Key(&'a [u8]),
     /// More of a string, or all of a number, `true` or `false`. Every such value gives at least one.
     Value(&'a [u8]),
@@ -28,6 +28,7 @@ enum Expect {
     CommaOrClose,
     MoreKey,
     MoreString,
+    /// The rest of a number, `true`, `false` or `null`.
     MoreWord,
 }
 
@@ -37,6 +38,7 @@ pub(super) struct Scanner {
     /// The closing bracket of each open container, from the outermost object inwards.
     open: Vec<u8>,
     in_outer_array: bool,
+    /// The key or word being read.
     token: Vec<u8>,
     string: Unescaper,
     lines_ended: u64,
@@ -51,7 +53,7 @@ impl Scanner {
     }
 
     /// `emit` is also given the line on which the object starts.
-    pub fn feed(&mut self, mut text: &[u8], emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+    pub fn feed(&mut self, mut text: &[u8], emit: &mut impl FnMut(u64, JsonEvent<'_>) -> Step) -> Step {
         while let [byte, rest @ ..] = text {
             if matches!(self.expect, Expect::MoreKey | Expect::MoreString) {
                 text = self.take_string(text, emit)?;
@@ -75,7 +77,7 @@ impl Scanner {
         malformed(self.object_line.max(1), "the file ends before this JSON is closed; it may be cut short")
     }
 
-    fn take_byte(&mut self, byte: u8, is_word: bool, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+    fn take_byte(&mut self, byte: u8, is_word: bool, emit: &mut impl FnMut(u64, JsonEvent<'_>) -> Step) -> Step {
         use Expect::*;
         self.expect = match (self.expect, byte) {
             (_, b' ' | b'\t' | b'\r' | b'\n') => {
@@ -99,7 +101,7 @@ impl Scanner {
             (Colon, b':') => Value,
             (Value | ValueOrClose, b'"') => MoreString,
             (Value | ValueOrClose, b'{' | b'[') if self.open.len() < MAX_DEPTH => {
-                self.report(Event::Nested, emit)?;
+                self.report(JsonEvent::Nested, emit)?;
                 self.open.push(if byte == b'{' { b'}' } else { b']' });
                 if byte == b'{' { KeyOrClose } else { ValueOrClose }
             }
@@ -115,10 +117,13 @@ impl Scanner {
                 self.token.push(byte);
                 MoreWord
             }
+            (MoreWord, _) => {
+                return malformed(self.line(), "the JSON number is longer than 4,096 bytes; put it in quotes");
+            }
             (CommaOrClose, b',') if self.open.last() == Some(&b'}') => KeyOrClose,
             (CommaOrClose, b',') => ValueOrClose,
             (KeyOrClose | ValueOrClose | CommaOrClose, _) if self.open.last() == Some(&byte) => {
-                self.report(Event::EndOfObject, emit)?;
+                self.report(JsonEvent::EndOfObject, emit)?;
                 self.open.pop();
                 if self.open.is_empty() { Object } else { CommaOrClose }
             }
@@ -130,32 +135,33 @@ impl Scanner {
     fn take_string<'a>(
         &mut self,
         text: &'a [u8],
-        emit: &mut impl FnMut(u64, Event<'_>) -> Step,
+        emit: &mut impl FnMut(u64, JsonEvent<'_>) -> Step,
     ) -> Result<&'a [u8], Fault> {
-        let (line, is_key) = (self.line(), self.expect == Expect::MoreKey);
+        let line = self.line();
+        let is_key = self.expect == Expect::MoreKey;
         let used = self.string.feed(text, line, |part| {
             if is_key {
                 self.token.extend_from_slice(&part[..part.len().min(MAX_TOKEN - self.token.len())]);
             } else if self.open.len() == 1 {
-                emit(self.object_line, Event::Value(part))?;
+                emit(self.object_line, JsonEvent::Value(part))?;
             }
             Ok(())
         })?;
         let Some(used) = used else { return Ok(&[]) };
         if is_key {
-            self.report(Event::Key(&self.token), emit)?;
+            self.report(JsonEvent::Key(&self.token), emit)?;
         }
         self.expect = if is_key { Expect::Colon } else { Expect::CommaOrClose };
         Ok(&text[used..])
     }
 
-    fn end_word(&mut self, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+    fn end_word(&mut self, emit: &mut impl FnMut(u64, JsonEvent<'_>) -> Step) -> Step {
         let word = std::str::from_utf8(&self.token).unwrap_or_default();
         match word {
             // Python writes a missing value as NaN.
             "null" | "NaN" => {}
             _ if matches!(word, "true" | "false") || word.parse::<f64>().is_ok() => {
-                self.report(Event::Value(&self.token), emit)?;
+                self.report(JsonEvent::Value(&self.token), emit)?;
             }
             _ => return self.unexpected(&self.token),
         }
@@ -163,7 +169,7 @@ impl Scanner {
         Ok(())
     }
 
-    fn report(&self, event: Event<'_>, emit: &mut impl FnMut(u64, Event<'_>) -> Step) -> Step {
+    fn report(&self, event: JsonEvent<'_>, emit: &mut impl FnMut(u64, JsonEvent<'_>) -> Step) -> Step {
         if self.open.len() == 1 { emit(self.object_line, event) } else { Ok(()) }
     }
 

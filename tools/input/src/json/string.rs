@@ -1,3 +1,5 @@
+//! The contents of a JSON string.
+
 use memchr::memchr3;
 
 use crate::record::{Fault, Step, malformed};
@@ -50,11 +52,11 @@ impl Unescaper {
                 }
                 (Escape::Backslash, b'u') => self.escape = Escape::Unicode { unit: 0, digits: 0 },
                 (Escape::Backslash, _) => {
-                    let Some(place) = memchr::memchr(byte, b"\"\\/bfnrt") else {
+                    let Some(index) = memchr::memchr(byte, b"\"\\/bfnrt") else {
                         return malformed(line, "JSON has no such escape; write a backslash as \\\\");
                     };
                     self.escape = Escape::None;
-                    self.emit(&b"\"\\/\x08\x0c\n\r\t"[place..=place], &mut emit)?;
+                    self.emit(&b"\"\\/\x08\x0c\n\r\t"[index..=index], &mut emit)?;
                 }
                 (Escape::Unicode { unit, digits }, _) => {
                     let Some(digit) = char::from(byte).to_digit(16) else {

@@ -32,6 +32,13 @@ pub enum Event<'a> {
     Skipped(&'a Path, &'a SkipReason),
     /// A file or directory cannot be read now, so its records stay as they were.
     Kept(&'a Path, &'a SkipReason),
+    /// A sync kept records whose relative paths may start from another directory than the current one.
+    KeptElsewhere {
+        /// How many files they came from.
+        files: u64,
+        /// One of those, as the store spells it.
+        example: &'a Path,
+    },
     /// A file is being added although the store has records from it already.
     Repeated(&'a Path),
     /// The alphabet was left open, and this is the choice.
@@ -50,7 +57,7 @@ pub enum Event<'a> {
         /// What the store has.
         stored: Alphabet,
     },
-    /// The ledger could not be written, for this reason. The next sync reads the files again.
+    /// The ledger could not be written, for this reason. The next sync may read the files again.
     NoLedger(&'a str),
 }
 
@@ -68,8 +75,10 @@ pub struct Summary {
     pub text_bytes: u64,
     /// Files that a sync found as they were.
     pub unchanged_files: u64,
-    /// Files that a sync found gone.
+    /// Files that a sync found gone, or left out by the options or an ignore file.
     pub gone_files: u64,
+    /// Files that still exist, but lost their records because a sync left them out or skipped them.
+    pub excluded_files: u64,
     /// Records that a sync deleted, because their files changed or went.
     pub deleted_records: u64,
 }

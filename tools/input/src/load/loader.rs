@@ -15,9 +15,16 @@ use crate::options::InputOptions;
 
 /// What the readers, and the libraries behind them, keep while indexes are built.
 const READER_MEMORY: usize = 4 << 20;
-/// What a file takes in the listing and the ledger, besides its path. A sync holds about two such views of it.
+/// What a file takes in the listing and the ledger, besides its path. A sync holds about two copies.
 const FILE_MEMORY: usize = 400;
 const LOCK_RETRY: Duration = Duration::from_millis(20);
+
+/// What a build does about a store that is at its path.
+#[derive(Clone, Copy)]
+pub(super) enum Existing {
+    Refuse,
+    Replace,
+}
 
 /// Builds stores from files, adds files to them, and keeps them in step with files. Each call is one commit.
 ///
@@ -26,7 +33,8 @@ const LOCK_RETRY: Duration = Duration::from_millis(20);
 /// use gramstore_input::Loader;
 ///
 /// let folder = tempfile::tempdir()?;
-/// let (store, reads) = (folder.path().join("store"), folder.path().join("reads.fa"));
+/// let store = folder.path().join("store");
+/// let reads = folder.path().join("reads.fa");
 /// std::fs::write(&reads, ">r1\nACGGTCAT\n")?;
 /// Loader::new().build(&store, [&reads])?;
 ///
@@ -47,7 +55,7 @@ pub struct Loader {
     pub(super) observer: Observer,
     memory: usize,
     threads: Option<usize>,
-    patience: Duration,
+    lock_timeout: Duration,
 }
 
 impl Default for Loader {
@@ -62,7 +70,7 @@ impl Default for Loader {
             observer: Observer(Arc::new(|_| true)),
             memory: 1 << 30,
             threads: None,
-            patience: Duration::ZERO,
+            lock_timeout: Duration::ZERO,
         }
     }
 }
@@ -105,7 +113,8 @@ impl Loader {
     }
 
     /// Whether to keep the ledger, without which a sync reads every file. Its database leaves a few idle threads in
-    /// the process for good.
+    /// the process for good. A load goes on without it where it cannot work: without the `ledger` feature, in a
+    /// process forked from one that used it, or where threads cannot be started.
     pub fn ledger(self, has_ledger: bool) -> Self {
         Self { has_ledger, ..self }
     }
@@ -117,8 +126,14 @@ impl Loader {
     }
 
     /// How long to wait for another writer to finish. The default is not at all.
-    pub fn patience(self, patience: Duration) -> Self {
-        Self { patience, ..self }
+    pub fn lock_timeout(self, lock_timeout: Duration) -> Self {
+        Self { lock_timeout, ..self }
+    }
+
+    /// The former name of [`Loader::lock_timeout`].
+    #[deprecated(note = "use `lock_timeout`")]
+    pub fn patience(self, timeout: Duration) -> Self {
+        self.lock_timeout(timeout)
     }
 
     /// Calls this with each event. Returning false cancels the load, and leaves the store as it was.
@@ -132,23 +147,26 @@ impl Loader {
         Ok(options.raw_bytes(config.alphabet() == Alphabet::Bytes))
     }
 
-    /// The engine's options, with room left for so many views of these files.
-    pub(super) fn store_options(&self, files: &[InputFile], views: usize) -> Options {
-        let listing: usize = files.iter().map(|file| views * (FILE_MEMORY + 2 * file.name().len())).sum();
+    /// The engine's options, with room left for so many copies of the list of files.
+    pub(super) fn store_options(&self, files: &[InputFile], copies: usize) -> Options {
+        let listing: usize = files.iter().map(|file| copies * (FILE_MEMORY + 2 * file.name().len())).sum();
         let cache = (self.memory / 32).min(32 << 20);
         let memory = self.memory.saturating_sub(READER_MEMORY + listing + cache).max(self.memory / 4);
         let observer = self.observer.clone();
         let report = move |done, total| observer.0(Event::Indexing { done, total });
         let options = Options::new().memory(memory).cache(cache).progress(report);
-        self.threads.into_iter().fold(options, Options::threads)
+        match self.threads {
+            Some(threads) => options.threads(threads),
+            None => options,
+        }
     }
 
-    /// Tries again for a while if the store is locked.
-    pub(super) fn patiently<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
+    /// Tries again while the store is locked, until the timeout.
+    pub(super) fn retry_while_locked<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
         let started = Instant::now();
         loop {
             match attempt() {
-                Err(Error::Store(gramstore::Error::Locked { .. })) if started.elapsed() < self.patience => {
+                Err(Error::Store(gramstore::Error::Locked { .. })) if started.elapsed() < self.lock_timeout => {
                     self.observer.tell(Event::Reading { done: 0, total: None })?;
                     std::thread::sleep(LOCK_RETRY);
                 }

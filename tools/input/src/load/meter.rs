@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::event::{Event, Observer};
+use super::pipe;
 use crate::error::{Error, Result};
 use crate::file::InputFile;
 
@@ -21,15 +22,31 @@ pub(super) struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new<'f>(observer: &'a Observer, files: impl IntoIterator<Item = &'f InputFile>) -> Self {
-        let (done, hasher, is_cancelled) = Default::default();
-        Self { observer, done, total: files.into_iter().map(InputFile::regular_length).sum(), hasher, is_cancelled }
+        Self {
+            observer,
+            done: Cell::new(0),
+            total: files.into_iter().map(InputFile::regular_length).sum(),
+            hasher: RefCell::default(),
+            is_cancelled: Cell::new(false),
+        }
     }
 
     pub fn open(&self, file: &InputFile) -> Result<Metered<'_>> {
         self.hasher.borrow_mut().reset();
-        let source = if file.is_stdin() { standard_input() } else { File::open(file.path()) };
         let may_block = file.regular_length().is_none();
+        let source = if may_block {
+            pipe::open(file, || self.report().map_err(io::Error::other))
+        } else {
+            File::open(file.path())
+        };
         Ok(Metered { source: source.map_err(Error::io(file.path()))?, may_block, meter: self })
+    }
+
+    /// Reads a file for its checksum alone. `None` if it cannot be read; the only error is a cancellation.
+    pub fn checksum_of(&self, file: &InputFile) -> Result<Option<u64>> {
+        let read = self.open(file).ok().and_then(|mut bytes| io::copy(&mut bytes, &mut io::sink()).ok());
+        self.report()?;
+        Ok(read.map(|_| self.checksum()))
     }
 
     /// Of the bytes read from the file that was opened last.
@@ -42,6 +59,7 @@ impl<'a> Meter<'a> {
         if self.is_cancelled.get() { gramstore::Error::Cancelled.into() } else { error }
     }
 
+    /// Tells the observer of the progress, which lets it cancel.
     pub fn report(&self) -> Result<()> {
         let event = Event::Reading { done: self.done.get(), total: self.total };
         self.observer.tell(event).inspect_err(|_| self.is_cancelled.set(true))
@@ -57,7 +75,7 @@ pub(super) struct Metered<'a> {
 impl Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let meter = self.meter;
-        while self.may_block && !is_ready(&self.source) {
+        while self.may_block && !pipe::is_ready(&self.source) {
             meter.report().map_err(io::Error::other)?;
         }
         let count = self.source.read(buffer)?;
@@ -66,25 +84,4 @@ impl Read for Metered<'_> {
         meter.report().map_err(io::Error::other)?;
         Ok(count)
     }
-}
-
-/// Without the standard library's buffer, which would hide waiting bytes from [`is_ready`].
-fn standard_input() -> io::Result<File> {
-    #[cfg(unix)]
-    return std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from);
-    #[cfg(windows)]
-    return std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned().map(File::from);
-}
-
-/// Waits a moment for a pipe to have something to say.
-#[cfg(unix)]
-fn is_ready(source: &File) -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    let moment = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-    !matches!(poll(&mut [PollFd::new(source, PollFlags::IN)], Some(&moment)), Ok(0) | Err(rustix::io::Errno::INTR))
-}
-
-#[cfg(not(unix))]
-fn is_ready(_: &File) -> bool {
-    true
 }

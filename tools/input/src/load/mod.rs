@@ -1,18 +1,20 @@
 //! Files into stores.
 
+mod alphabet;
+mod base;
 mod build;
-mod choice;
-mod entry;
+mod diff;
 mod event;
-mod intake;
+mod generation;
+mod ingest;
 mod ledger;
 mod loader;
+mod locate;
 mod meter;
 mod paths;
-mod seal;
-mod survey;
+mod pipe;
 mod sync;
 
 pub use event::{Event, Summary};
 pub use loader::Loader;
-pub use paths::sources_under;
+pub use paths::{SourcesByPath, sources_under};

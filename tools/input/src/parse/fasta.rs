@@ -1,3 +1,5 @@
+//! FASTA.
+
 use super::parser::Parser;
 use super::sequence::SequenceRecord;
 use super::splitter::{Piece, Splitter};
@@ -5,13 +7,13 @@ use crate::record::{Step, Target, malformed};
 
 pub(crate) struct Fasta {
     splitter: Splitter,
-    state: State,
+    state: FastaState,
 }
 
 #[derive(Default)]
-struct State {
+struct FastaState {
     record: SequenceRecord,
-    line: LineKind,
+    kind: LineKind,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,7 +27,7 @@ enum LineKind {
 
 impl Default for Fasta {
     fn default() -> Self {
-        Self { splitter: Splitter::new(true), state: State::default() }
+        Self { splitter: Splitter::any_line_end(), state: FastaState::default() }
     }
 }
 
@@ -39,11 +41,11 @@ impl Parser for Fasta {
     }
 }
 
-impl State {
+impl FastaState {
     fn take(&mut self, mut piece: Piece<'_>, target: &mut dyn Target) -> Step {
-        if self.line == LineKind::Blank {
+        if self.kind == LineKind::Blank {
             piece.text = piece.text.trim_ascii_start();
-            self.line = match piece.text {
+            self.kind = match piece.text {
                 [] => LineKind::Blank,
                 [b'>', header @ ..] => {
                     self.end_record(target)?;
@@ -61,13 +63,13 @@ impl State {
                 _ => LineKind::Sequence,
             };
         }
-        match self.line {
+        match self.kind {
             LineKind::Header => self.record.add_header(piece.text)?,
             LineKind::Sequence => self.record.add_sequence(piece, target)?,
             LineKind::Blank | LineKind::Comment => {}
         }
         if piece.ends_line {
-            self.line = LineKind::Blank;
+            self.kind = LineKind::Blank;
         }
         Ok(())
     }

@@ -1,3 +1,5 @@
+//! FASTQ.
+
 use super::parser::Parser;
 use super::sequence::SequenceRecord;
 use super::splitter::{Piece, Splitter};
@@ -6,19 +8,19 @@ use crate::record::{Step, Target, malformed};
 /// Qualities may start with `@` or `+` and may be wrapped, so only their number says where a record ends.
 pub(crate) struct Fastq {
     splitter: Splitter,
-    state: State,
+    state: FastqState,
 }
 
 #[derive(Default)]
-struct State {
+struct FastqState {
     record: SequenceRecord,
-    place: Place,
+    section: Section,
     qualities: u64,
     first_quality_line: u64,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Place {
+enum Section {
     #[default]
     BeforeHeader,
     Header,
@@ -30,7 +32,7 @@ enum Place {
 
 impl Default for Fastq {
     fn default() -> Self {
-        Self { splitter: Splitter::new(true), state: State::default() }
+        Self { splitter: Splitter::any_line_end(), state: FastqState::default() }
     }
 }
 
@@ -41,41 +43,42 @@ impl Parser for Fastq {
 
     fn finish(&mut self, target: &mut dyn Target) -> Step {
         self.splitter.finish(|piece| self.state.take(piece, target))?;
-        if self.state.place == Place::BeforeHeader {
+        if self.state.section == Section::BeforeHeader {
             return Ok(());
         }
         malformed(self.state.record.line, "the file ends before this record has all its qualities; it may be cut short")
     }
 }
 
-impl State {
+impl FastqState {
     fn take(&mut self, mut piece: Piece<'_>, target: &mut dyn Target) -> Step {
-        if matches!(self.place, Place::BeforeHeader | Place::BeforeSequenceLine) {
+        if matches!(self.section, Section::BeforeHeader | Section::BeforeSequenceLine) {
             piece.text = piece.text.trim_ascii_start();
-            self.place = match (self.place, piece.text) {
+            self.section = match (self.section, piece.text) {
                 (_, []) => return Ok(()),
-                (Place::BeforeHeader, [b'@', header @ ..]) => {
+                (Section::BeforeHeader, [b'@', header @ ..]) => {
                     self.record.begin(piece.line);
                     piece.text = header;
-                    Place::Header
+                    Section::Header
                 }
-                (Place::BeforeHeader, _) => {
+                (Section::BeforeHeader, _) => {
                     return malformed(
                         piece.line,
                         "a FASTQ record starts with an '@' header; correct the file, or use --input-format text",
                     );
                 }
                 (_, [b'+', ..]) => {
-                    (self.qualities, self.first_quality_line) = (0, piece.line + 1);
-                    Place::Separator
+                    self.qualities = 0;
+                    self.first_quality_line = piece.line + 1;
+                    Section::Separator
                 }
-                _ => Place::Sequence,
+                _ => Section::Sequence,
             };
         }
-        match self.place {
-            Place::Header => self.record.add_header(piece.text)?,
-            Place::Sequence => self.record.add_sequence(piece, target)?,
-            Place::Qualities => self.qualities += piece.text.iter().filter(|&&byte| byte > b' ').count() as u64,
+        match self.section {
+            Section::Header => self.record.add_header(piece.text)?,
+            Section::Sequence => self.record.add_sequence(piece, target)?,
+            Section::Qualities => self.qualities += piece.text.iter().filter(|&&byte| byte > b' ').count() as u64,
             _ => {}
         }
         if piece.ends_line { self.end_line(target) } else { Ok(()) }
@@ -83,12 +86,12 @@ impl State {
 
     fn end_line(&mut self, target: &mut dyn Target) -> Step {
         let bases = self.record.length;
-        self.place = match self.place {
-            Place::Header | Place::Sequence => Place::BeforeSequenceLine,
-            _ if self.qualities < bases => Place::Qualities,
+        self.section = match self.section {
+            Section::Header | Section::Sequence => Section::BeforeSequenceLine,
+            _ if self.qualities < bases => Section::Qualities,
             _ if self.qualities == bases => {
                 self.record.end(target)?;
-                Place::BeforeHeader
+                Section::BeforeHeader
             }
             _ => {
                 let problem = format!("the qualities do not number {bases}, as the bases do; correct the record");

@@ -1,3 +1,5 @@
+//! What every format's parser does.
+
 use crate::outcome::Warning;
 use crate::record::{Step, Target};
 

@@ -19,12 +19,14 @@ pub(super) struct SequenceRecord {
     name: Vec<u8>,
     name_is_complete: bool,
     description: Vec<u8>,
-    unsent: Vec<u8>,
+    pending: Vec<u8>,
 }
 
 impl SequenceRecord {
     pub fn begin(&mut self, line: u64) {
-        (self.line, self.length, self.name_is_complete) = (line, 0, false);
+        self.line = line;
+        self.length = 0;
+        self.name_is_complete = false;
         self.name.clear();
         self.description.clear();
     }
@@ -52,19 +54,19 @@ impl SequenceRecord {
 
     /// Takes more of the sequence, less its white space.
     pub fn add_sequence(&mut self, piece: Piece<'_>, target: &mut dyn Target) -> Step {
-        let before = self.unsent.len();
+        let before = self.pending.len();
         if is_all_letters(piece.text) {
-            self.unsent.extend_from_slice(piece.text);
+            self.pending.extend_from_slice(piece.text);
         } else {
             for &byte in piece.text.iter().filter(|byte| !byte.is_ascii_whitespace()) {
                 if !is_residue(byte) {
-                    return malformed(piece.line, describe_intruder(byte));
+                    return malformed(piece.line, describe_invalid_byte(byte));
                 }
-                self.unsent.push(byte);
+                self.pending.push(byte);
             }
         }
-        self.length += (self.unsent.len() - before) as u64;
-        if self.unsent.len() >= PART { self.send(target) } else { Ok(()) }
+        self.length += (self.pending.len() - before) as u64;
+        if self.pending.len() >= PART { self.send(target) } else { Ok(()) }
     }
 
     pub fn end(&mut self, target: &mut dyn Target) -> Step {
@@ -73,8 +75,8 @@ impl SequenceRecord {
     }
 
     fn send(&mut self, target: &mut dyn Target) -> Step {
-        target.text(self.line, &self.unsent)?;
-        self.unsent.clear();
+        target.text(self.line, &self.pending)?;
+        self.pending.clear();
         Ok(())
     }
 }
@@ -82,15 +84,15 @@ impl SequenceRecord {
 /// Whole groups with no early exit compile to vector instructions; the last group overlaps the one before it.
 fn is_all_letters(text: &[u8]) -> bool {
     let Some(last) = text.last_chunk::<16>() else { return text.iter().all(u8::is_ascii_alphabetic) };
-    let place_in_alphabet = |byte: u8| (byte | 0x20).wrapping_sub(b'a');
-    let mut highest = last.map(place_in_alphabet);
+    let letter_index = |byte: u8| (byte | 0x20).wrapping_sub(b'a');
+    let mut highest = last.map(letter_index);
     for group in text.as_chunks::<16>().0 {
-        highest = std::array::from_fn(|lane| highest[lane].max(place_in_alphabet(group[lane])));
+        highest = std::array::from_fn(|lane| highest[lane].max(letter_index(group[lane])));
     }
     highest.into_iter().fold(0, u8::max) < 26
 }
 
-fn describe_intruder(byte: u8) -> String {
+fn describe_invalid_byte(byte: u8) -> String {
     let shown = char::from(byte);
     match byte {
         b'>' | b'@' => format!("'{shown}' inside a sequence; a line may be missing, or the line end before a header"),

@@ -1,3 +1,5 @@
+//! Cuts blocks of text into pieces of lines.
+
 use memchr::{memchr_iter, memchr2_iter};
 
 use crate::record::Step;
@@ -20,6 +22,11 @@ pub(crate) struct Splitter {
 }
 
 impl Splitter {
+    /// One for which LF, CRLF and a lone CR all end a line.
+    pub fn any_line_end() -> Self {
+        Self::new(true)
+    }
+
     pub fn new(lone_cr_ends_line: bool) -> Self {
         Self { lone_cr_ends_line, line: 1, line_is_open: false, after_cr: false }
     }

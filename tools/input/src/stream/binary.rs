@@ -1,6 +1,6 @@
 //! Recognises files that are not text.
 
-use super::decompress::Codec;
+use super::codec::Codec;
 
 pub(crate) struct Binary {
     pub kind: &'static str,

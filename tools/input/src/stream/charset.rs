@@ -1,13 +1,24 @@
-use encoding_rs::{Encoding, UTF_8};
+//! The names and byte-order marks of encodings.
 
-/// An encoding: those of the WHATWG Encoding Standard, and UTF-32.
+use super::encodings;
+
+/// An encoding.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Charset {
-    Standard(&'static Encoding),
-    Utf32 { big_endian: bool },
+    Utf8,
+    Utf32 {
+        big_endian: bool,
+    },
+    /// Another of the WHATWG Encoding Standard, by its name there.
+    Other(&'static str),
 }
 
 impl Charset {
+    pub const UTF_16LE: Self = Self::Other("UTF-16LE");
+    pub const UTF_16BE: Self = Self::Other("UTF-16BE");
+    pub const ISO_2022_JP: Self = Self::Other("ISO-2022-JP");
+    pub const WINDOWS_1252: Self = Self::Other("windows-1252");
+
     pub fn for_label(label: &str) -> Option<Self> {
         let label = label.trim().to_ascii_lowercase();
         let bare = label.replace(['-', '_', ' '], "");
@@ -28,8 +39,8 @@ impl Charset {
             "latin9" => "iso-8859-15",
             other => other,
         };
-        let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-        known(&label).or_else(|| known(&label.replace('_', "-"))).or_else(|| known(alias)).map(Self::Standard)
+        let name = [label.as_str(), &label.replace('_', "-"), alias].into_iter().find_map(encodings::name_for_label)?;
+        Some(if name == Self::Utf8.name() { Self::Utf8 } else { Self::Other(name) })
     }
 
     /// The encoding that a byte-order mark declares, and the length of the mark.
@@ -38,14 +49,18 @@ impl Charset {
             [0xff, 0xfe, 0, 0, ..] => Some((Self::Utf32 { big_endian: false }, 4)),
             [0, 0, 0xfe, 0xff, ..] => Some((Self::Utf32 { big_endian: true }, 4)),
             // Tools that take the mark for text add another when they save.
-            [0xef, 0xbb, 0xbf, 0xef, 0xbb, 0xbf, ..] => Some((Self::Standard(UTF_8), 6)),
-            _ => Encoding::for_bom(head).map(|(encoding, length)| (Self::Standard(encoding), length)),
+            [0xef, 0xbb, 0xbf, 0xef, 0xbb, 0xbf, ..] => Some((Self::Utf8, 6)),
+            [0xef, 0xbb, 0xbf, ..] => Some((Self::Utf8, 3)),
+            [0xff, 0xfe, ..] => Some((Self::UTF_16LE, 2)),
+            [0xfe, 0xff, ..] => Some((Self::UTF_16BE, 2)),
+            _ => None,
         }
     }
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Standard(encoding) => encoding.name(),
+            Self::Utf8 => "UTF-8",
+            Self::Other(name) => name,
             Self::Utf32 { big_endian: false } => "UTF-32LE",
             Self::Utf32 { big_endian: true } => "UTF-32BE",
         }

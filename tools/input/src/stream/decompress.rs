@@ -1,79 +1,91 @@
-//! Undoes gzip, zstd, xz and bzip2, member after member. Faults of the stream are `InvalidData` errors.
+//! Undoes gzip, zstd, xz and bzip2, member after member.
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use bzip2::bufread::BzDecoder;
-use flate2::bufread::GzDecoder;
-use liblzma::bufread::XzDecoder;
-
+use super::codec::{Codec, MAGIC_LENGTH, invalid};
+use super::feature::MissingFeature;
 use super::lookahead::Lookahead;
 
 /// 128 MiB, which is what `zstd --long` and `zstd -22` use, and twice the dictionary of `xz -9`.
+#[cfg(any(feature = "zstd", feature = "xz"))]
 const MAX_WINDOW_LOG: u32 = 27;
+#[cfg(feature = "xz")]
 const XZ_MEMORY: u64 = (1 << MAX_WINDOW_LOG) + (4 << 20);
-const MAGIC_LENGTH: usize = 16;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Codec {
-    Gzip,
-    Bgzip,
-    Zstd,
-    Xz,
-    Bzip2,
-}
-
-impl Codec {
-    pub fn of(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', ..] => Some(Self::Bgzip),
-            [0x1f, 0x8b] | [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
-            // Text can start with "BZh9" too, so the mark of the first block or of the end must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] => [b"1AY&SY", b"\x17\x72\x45\x38\x50\x90"]
-                .iter()
-                .any(|mark| rest.iter().zip(*mark).all(|(a, b)| a == b))
-                .then_some(Self::Bzip2),
-            _ => None,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Gzip => "gzip",
-            Self::Bgzip => "bgzip",
-            Self::Zstd => "zstd",
-            Self::Xz => "xz",
-            Self::Bzip2 => "bzip2",
-        }
-    }
-
-    fn explain(self, error: io::Error) -> io::Error {
-        if error.raw_os_error().is_some() {
-            return error;
-        }
-        let (name, cause) = (self.name(), error.to_string());
-        invalid(if error.kind() == ErrorKind::UnexpectedEof {
-            format!("the {name} data is cut short; copy or download the file again")
-        } else if cause.contains("memory") {
-            format!("the {name} data needs more than 128 MiB to unpack; unpack it with {name} and pipe it in")
-        } else {
-            format!("the {name} data is damaged ({cause}); copy or download the file again")
-        })
-    }
-}
-
+/// One of the streams that a file may hold end to end.
 enum Member<R> {
     Plain(Lookahead<R>),
-    Gzip(Box<GzDecoder<Lookahead<R>>>),
+    #[cfg(feature = "gzip")]
+    Gzip(Box<flate2::bufread::GzDecoder<Lookahead<R>>>),
+    #[cfg(feature = "zstd")]
     Zstd(zstd::Decoder<'static, Lookahead<R>>),
-    Xz(XzDecoder<Lookahead<R>>),
-    Bzip2(BzDecoder<Lookahead<R>>),
-    Ended,
+    #[cfg(feature = "xz")]
+    Xz(liblzma::bufread::XzDecoder<Lookahead<R>>),
+    #[cfg(feature = "bzip2")]
+    Bzip2(bzip2::bufread::BzDecoder<Lookahead<R>>),
 }
 
+impl<R: Read> Member<R> {
+    fn new(codec: Option<Codec>, source: Lookahead<R>) -> io::Result<Self> {
+        match codec {
+            None => Ok(Self::Plain(source)),
+            #[cfg(feature = "gzip")]
+            Some(Codec::Gzip | Codec::Bgzip) => Ok(Self::Gzip(Box::new(flate2::bufread::GzDecoder::new(source)))),
+            #[cfg(feature = "zstd")]
+            Some(Codec::Zstd) => {
+                let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
+                decoder.window_log_max(MAX_WINDOW_LOG)?;
+                Ok(Self::Zstd(decoder))
+            }
+            #[cfg(feature = "xz")]
+            Some(Codec::Xz) => {
+                let stream = liblzma::stream::Stream::new_stream_decoder(XZ_MEMORY, 0)?;
+                Ok(Self::Xz(liblzma::bufread::XzDecoder::new_stream(source, stream)))
+            }
+            #[cfg(feature = "bzip2")]
+            Some(Codec::Bzip2) => Ok(Self::Bzip2(bzip2::bufread::BzDecoder::new(source))),
+            #[allow(unreachable_patterns, reason = "reached when a codec's feature is off")]
+            Some(codec) => {
+                let kind = format!("compressed with {}", codec.name());
+                Err(MissingFeature { kind, feature: codec.feature() }.into())
+            }
+        }
+    }
+
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(source) => source.read(out),
+            #[cfg(feature = "gzip")]
+            Self::Gzip(decoder) => decoder.read(out),
+            #[cfg(feature = "zstd")]
+            Self::Zstd(decoder) => decoder.read(out),
+            #[cfg(feature = "xz")]
+            Self::Xz(decoder) => decoder.read(out),
+            #[cfg(feature = "bzip2")]
+            Self::Bzip2(decoder) => decoder.read(out),
+        }
+    }
+
+    /// The file, from just after this member.
+    fn into_source(self) -> Lookahead<R> {
+        match self {
+            Self::Plain(source) => source,
+            #[cfg(feature = "gzip")]
+            Self::Gzip(decoder) => decoder.into_inner(),
+            #[cfg(feature = "zstd")]
+            Self::Zstd(decoder) => decoder.finish(),
+            #[cfg(feature = "xz")]
+            Self::Xz(decoder) => decoder.into_inner(),
+            #[cfg(feature = "bzip2")]
+            Self::Bzip2(decoder) => decoder.into_inner(),
+        }
+    }
+}
+
+/// Reads a file's bytes, decompressed if they are compressed.
 pub(super) struct Decompressor<R> {
-    member: Member<R>,
+    /// `None` after the last.
+    member: Option<Member<R>>,
     codec: Option<Codec>,
     member_has_data: bool,
 }
@@ -86,30 +98,11 @@ impl<R: Read> Decompressor<R> {
     }
 
     fn starting(codec: Option<Codec>, source: Lookahead<R>) -> io::Result<Self> {
-        let member = match codec {
-            None => Member::Plain(source),
-            Some(Codec::Gzip | Codec::Bgzip) => Member::Gzip(Box::new(GzDecoder::new(source))),
-            Some(Codec::Zstd) => {
-                let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
-                decoder.window_log_max(MAX_WINDOW_LOG)?;
-                Member::Zstd(decoder)
-            }
-            Some(Codec::Xz) => {
-                Member::Xz(XzDecoder::new_stream(source, liblzma::stream::Stream::new_stream_decoder(XZ_MEMORY, 0)?))
-            }
-            Some(Codec::Bzip2) => Member::Bzip2(BzDecoder::new(source)),
-        };
-        Ok(Self { member, codec, member_has_data: false })
+        Ok(Self { member: Some(Member::new(codec, source)?), codec, member_has_data: false })
     }
 
     fn next_member(&mut self, ended: Codec) -> io::Result<()> {
-        let mut source = match std::mem::replace(&mut self.member, Member::Ended) {
-            Member::Gzip(decoder) => decoder.into_inner(),
-            Member::Zstd(decoder) => decoder.finish(),
-            Member::Xz(decoder) => decoder.into_inner(),
-            Member::Bzip2(decoder) => decoder.into_inner(),
-            Member::Plain(_) | Member::Ended => return Ok(()),
-        };
+        let Some(mut source) = self.member.take().map(Member::into_source) else { return Ok(()) };
         while let padding @ 1.. = source.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
             source.consume(padding);
         }
@@ -132,15 +125,8 @@ impl<R: Read> Decompressor<R> {
 
 impl<R: Read> Read for Decompressor<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let result = match &mut self.member {
-                Member::Plain(source) => source.read(out),
-                Member::Gzip(decoder) => decoder.read(out),
-                Member::Zstd(decoder) => decoder.read(out),
-                Member::Xz(decoder) => decoder.read(out),
-                Member::Bzip2(decoder) => decoder.read(out),
-                Member::Ended => return Ok(0),
-            };
+        while let Some(member) = &mut self.member {
+            let result = member.read(out);
             let Some(codec) = self.codec else { return result };
             let count = result.map_err(|error| codec.explain(error))?;
             self.member_has_data |= count > 0;
@@ -149,9 +135,6 @@ impl<R: Read> Read for Decompressor<R> {
             }
             self.next_member(codec)?;
         }
+        Ok(0)
     }
-}
-
-fn invalid(problem: String) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, problem)
 }

@@ -1,9 +1,10 @@
 //! Guesses the encoding of text that declares none.
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io;
+use std::ops::Range;
 
 use super::charset::Charset;
+use super::encodings::{self, ascii_prefix_length, utf8_prefix_length};
 
 const WIDE_SAMPLE: usize = 8 << 10;
 /// The statistical detector manages only a few megabytes a second.
@@ -15,7 +16,7 @@ const FEW: usize = 4;
 
 pub(super) enum Guess {
     /// Holds for the rest of the file.
-    Settled(&'static Encoding),
+    Settled(Charset),
     /// ASCII but for a few lone bytes: take them as windows-1252, and judge what follows afresh.
     AlmostAscii,
 }
@@ -25,7 +26,7 @@ pub(super) fn from_start(head: &[u8]) -> Option<Charset> {
     let sample = &head[..head.len().min(WIDE_SAMPLE)];
     if memchr::memchr(0, sample).is_none() {
         let shifts_to_kanji = memchr::memchr(0x1b, sample).is_some() && sample.windows(3).any(|at| at == b"\x1b$B");
-        return (shifts_to_kanji && head.is_ascii()).then_some(Charset::Standard(ISO_2022_JP));
+        return (shifts_to_kanji && head.is_ascii()).then_some(Charset::ISO_2022_JP);
     }
     [false, true]
         .into_iter()
@@ -56,7 +57,7 @@ fn utf16(sample: &[u8]) -> Option<Charset> {
     let (units, []) = sample.as_chunks::<2>() else { return None };
     match (ascii_in_utf16(units, u16::from_le_bytes), ascii_in_utf16(units, u16::from_be_bytes)) {
         (None, None) => None,
-        (little, big) => Some(Charset::Standard(if little >= big { UTF_16LE } else { UTF_16BE })),
+        (little, big) => Some(if little >= big { Charset::UTF_16LE } else { Charset::UTF_16BE }),
     }
 }
 
@@ -64,7 +65,8 @@ fn utf16(sample: &[u8]) -> Option<Charset> {
 fn ascii_in_utf16(units: &[[u8; 2]], value_of: fn([u8; 2]) -> u16) -> Option<usize> {
     let ends_in_half_a_pair = (0xd800..0xdc00).contains(&value_of(*units.last()?));
     let whole = &units[..units.len() - usize::from(ends_in_half_a_pair)];
-    let (mut ascii, mut spaces) = (0, 0);
+    let mut ascii = 0;
+    let mut spaces = 0;
     for character in char::decode_utf16(whole.iter().copied().map(value_of)) {
         let character = character.ok().filter(|&character| is_text(character))?;
         ascii += usize::from(character.is_ascii());
@@ -82,54 +84,58 @@ fn is_narrow_text(sample: &[u8]) -> bool {
 }
 
 /// Judges text that has a non-ASCII byte and does not end inside a UTF-8 character.
-pub(super) fn from_non_ascii(window: &[u8]) -> Guess {
-    if Encoding::utf8_valid_up_to(window) == window.len() || is_mostly_utf8(window) {
-        return Guess::Settled(UTF_8);
+pub(super) fn from_non_ascii(window: &[u8]) -> io::Result<Guess> {
+    if utf8_prefix_length(window) == window.len() || is_mostly_utf8(window) {
+        return Ok(Guess::Settled(Charset::Utf8));
     }
-    if non_ascii_runs(window).take(FEW).map(|run| if run.len() == 1 { 1 } else { FEW }).sum::<usize>() < FEW {
-        return Guess::AlmostAscii;
+    let first_runs: Vec<_> = non_ascii_runs(window).take(FEW).collect();
+    if first_runs.len() < FEW && first_runs.iter().all(|run| run.len() == 1) {
+        return Ok(Guess::AlmostAscii);
     }
-    match legacy(window) {
-        encoding if encoding == WINDOWS_1252 && non_ascii_runs(window).nth(8 * FEW).is_none() => Guess::AlmostAscii,
-        encoding => Guess::Settled(encoding),
-    }
+    let charset = Charset::Other(encodings::detect(legacy_sample(window))?);
+    // The detector falls back on windows-1252, so it takes more to settle on that.
+    let is_unsure = charset == Charset::WINDOWS_1252 && non_ascii_runs(window).nth(8 * FEW).is_none();
+    Ok(if is_unsure { Guess::AlmostAscii } else { Guess::Settled(charset) })
 }
 
 /// Legacy text holds valid UTF-8 characters by chance, but seldom a whole word of them.
 fn is_mostly_utf8(window: &[u8]) -> bool {
-    let (mut good_runs, mut bad_runs, mut good_bytes, mut bad_bytes) = (0, 0, 0, 0);
+    #[derive(Default)]
+    struct Counts {
+        valid: usize,
+        invalid: usize,
+    }
+    let mut runs = Counts::default();
+    let mut bytes = Counts::default();
     for run in non_ascii_runs(window) {
         let stray: usize = window[run.clone()].utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-        if stray == 0 {
-            good_runs += 1
-        } else {
-            bad_runs += 1
-        }
-        good_bytes += run.len() - stray;
-        bad_bytes += stray;
+        runs.valid += usize::from(stray == 0);
+        runs.invalid += usize::from(stray > 0);
+        bytes.valid += run.len() - stray;
+        bytes.invalid += stray;
     }
-    good_runs * 2 >= bad_runs || good_bytes >= 3 * bad_bytes
+    runs.valid * 2 >= runs.invalid || bytes.valid >= 3 * bytes.invalid
 }
 
-fn legacy(window: &[u8]) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut shown_up_to, mut shown) = (0, 0);
-    for run in non_ascii_runs(window) {
-        let start = run.start.saturating_sub(CONTEXT).max(shown_up_to);
-        shown_up_to = (run.end + CONTEXT).min(window.len()).min(start + LEGACY_SAMPLE).max(start);
-        detector.feed(&window[start..shown_up_to], false);
-        shown += shown_up_to - start;
-        if shown >= LEGACY_SAMPLE {
-            break;
+/// The non-ASCII runs with their context, up to about [`LEGACY_SAMPLE`] bytes in all.
+fn legacy_sample(window: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut end = 0;
+    let mut total = 0;
+    non_ascii_runs(window).map_while(move |run| {
+        if total >= LEGACY_SAMPLE {
+            return None;
         }
-    }
-    detector.guess(None, Utf8Detection::Deny)
+        let start = run.start.saturating_sub(CONTEXT).max(end);
+        end = (run.end + CONTEXT).min(window.len()).clamp(start, start + LEGACY_SAMPLE);
+        total += end - start;
+        Some(&window[start..end])
+    })
 }
 
-fn non_ascii_runs(text: &[u8]) -> impl Iterator<Item = std::ops::Range<usize>> {
+fn non_ascii_runs(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
     std::iter::from_fn(move || {
-        let start = end + Encoding::ascii_valid_up_to(&text[end..]);
+        let start = end + ascii_prefix_length(&text[end..]);
         end = start + text[start..].iter().take_while(|byte| !byte.is_ascii()).count();
         (start < end).then_some(start..end)
     })

@@ -2,11 +2,16 @@
 
 mod binary;
 mod charset;
+mod codec;
 mod decoder;
 mod decompress;
+#[cfg_attr(not(feature = "encodings"), path = "encodings_off.rs")]
+mod encodings;
+mod feature;
 mod guess;
 mod lookahead;
 mod text;
 
 pub(crate) use charset::Charset;
+pub(crate) use feature::MissingFeature;
 pub(crate) use text::{Decoding, Opened, TextStream};

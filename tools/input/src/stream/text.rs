@@ -1,6 +1,6 @@
-use std::io::{self, Read};
+//! A file's text as blocks of UTF-8, with its encoding decided on the way.
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use std::io::{self, Read};
 
 use super::binary::{self, Binary};
 use super::charset::Charset;
@@ -68,7 +68,7 @@ impl<R: Read> TextStream<R> {
         }
         let binary = match stream.charset_from_start(given) {
             Some(charset) => {
-                stream.mode = Mode::Decided(Decoder::new(charset));
+                stream.mode = Mode::Decided(Decoder::new(charset)?);
                 stream.decode()?;
                 binary::by_content(&stream.block)
             }
@@ -86,6 +86,11 @@ impl<R: Read> TextStream<R> {
 
     pub fn block(&self) -> &[u8] {
         &self.block
+    }
+
+    /// Whether the present block is the last.
+    pub fn has_ended(&self) -> bool {
+        self.source_ended
     }
 
     /// Moves to the next block, if there is one.
@@ -113,7 +118,7 @@ impl<R: Read> TextStream<R> {
             return Some(charset);
         }
         if self.input.starts_with(EXPORT_MARK) {
-            return Some(Charset::Standard(UTF_8));
+            return Some(Charset::Utf8);
         }
         given.or_else(|| {
             self.guess = guess::from_start(&self.input);
@@ -139,21 +144,20 @@ impl<R: Read> TextStream<R> {
     fn guess_and_decode(&mut self) -> io::Result<()> {
         self.fill(WINDOW)?;
         let whole = if self.source_ended { self.input.len() } else { before_cut_character(&self.input) };
-        match guess::from_non_ascii(&self.input[..whole]) {
-            Guess::Settled(encoding) => {
-                let charset = Charset::Standard(encoding);
+        match guess::from_non_ascii(&self.input[..whole])? {
+            Guess::Settled(charset) => {
                 if self.guess.is_some_and(|earlier| earlier != charset) {
-                    self.mixed = Some(Warning::MixedEncodings(encoding.name()));
+                    self.mixed = Some(Warning::MixedEncodings(charset.name()));
                 }
-                self.guess = (encoding != UTF_8).then_some(charset);
-                self.mode = Mode::Decided(Decoder::new(charset));
+                self.guess = (charset != Charset::Utf8).then_some(charset);
+                self.mode = Mode::Decided(Decoder::new(charset)?);
                 self.decode()
             }
             Guess::AlmostAscii => {
-                let charset = Charset::Standard(WINDOWS_1252);
+                let charset = Charset::WINDOWS_1252;
                 self.guess = Some(charset);
                 let cut = self.input.split_off(whole);
-                Decoder::new(charset).decode(&mut self.input, &mut self.block, true);
+                Decoder::new(charset)?.decode(&mut self.input, &mut self.block, true);
                 self.input.extend(cut);
                 Ok(())
             }

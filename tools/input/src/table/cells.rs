@@ -9,7 +9,7 @@ use crate::parse::Piece;
 use crate::record::{Fault, Step, malformed};
 
 /// How much of a cell is held back in case its quotes turn out to be plain text.
-const HELD: usize = 64 << 10;
+const MAX_LITERAL: usize = 64 << 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
@@ -26,7 +26,7 @@ impl Dialect {
     }
 }
 
-pub(super) enum Event<'a> {
+pub(super) enum CellToken<'a> {
     /// More of the open cell. A line break within it comes as LF.
     Text(&'a [u8]),
     NextCell,
@@ -34,7 +34,7 @@ pub(super) enum Event<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum CellState {
     /// Nothing but spaces so far.
     Start,
     Plain,
@@ -45,9 +45,10 @@ enum State {
     Closed,
 }
 
+/// A tokenizer for the lines of a table.
 pub(super) struct Cells {
     dialect: Dialect,
-    state: State,
+    state: CellState,
     /// The cell as the file spells it, while that may yet be its text.
     literal: Option<Vec<u8>>,
     unquoted: Vec<u8>,
@@ -56,10 +57,10 @@ pub(super) struct Cells {
 
 impl Cells {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, state: State::Start, literal: Some(Vec::new()), unquoted: Vec::new(), quote_line: 0 }
+        Self { dialect, state: CellState::Start, literal: Some(Vec::new()), unquoted: Vec::new(), quote_line: 0 }
     }
 
-    pub fn take(&mut self, piece: Piece<'_>, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+    pub fn take(&mut self, piece: Piece<'_>, emit: &mut impl FnMut(CellToken<'_>) -> Step) -> Step {
         let mut rest = piece.text;
         while !rest.is_empty() {
             rest = &rest[self.step(rest, piece.line, emit)?..];
@@ -67,49 +68,52 @@ impl Cells {
         if !piece.ends_line {
             return Ok(());
         }
-        if self.state == State::Quoted {
+        if self.state == CellState::Quoted {
             self.literal = None;
             return self.add_quoted(b"\n", emit);
         }
         self.end_cell(emit)?;
-        emit(Event::EndOfRow)
+        emit(CellToken::EndOfRow)
     }
 
     /// Marks the end of the file, after the end of its last line.
     pub fn finish(&self) -> Step {
-        if self.state != State::Quoted {
+        if self.state != CellState::Quoted {
             return Ok(());
         }
         malformed(self.quote_line, "a quote opens here and never closes; close it, or check that the file is whole")
     }
 
     /// Handles the start of `text`, and says how many bytes that took.
-    fn step(&mut self, text: &[u8], line: u64, emit: &mut impl FnMut(Event<'_>) -> Step) -> Result<usize, Fault> {
+    fn step(&mut self, text: &[u8], line: u64, emit: &mut impl FnMut(CellToken<'_>) -> Step) -> Result<usize, Fault> {
         let before = |byte: Option<u8>| byte.and_then(|byte| memchr(byte, text)).unwrap_or(text.len());
         match (self.state, text[0]) {
-            (State::Quoted, b'"') => self.state = State::AfterQuote,
-            (State::Quoted, _) => {
+            (CellState::Quoted, b'"') => self.state = CellState::AfterQuote,
+            (CellState::Quoted, _) => {
                 let run = &text[..before(Some(b'"'))];
                 self.add_literal(run);
                 return self.add_quoted(run, emit).map(|()| run.len());
             }
             (_, byte) if Some(byte) == self.dialect.delimiter => {
                 self.end_cell(emit)?;
-                return emit(Event::NextCell).map(|()| 1);
+                return emit(CellToken::NextCell).map(|()| 1);
             }
-            (State::Plain, _) => {
+            (CellState::Plain, _) => {
                 let run = &text[..before(self.dialect.delimiter)];
-                return emit(Event::Text(run)).map(|()| run.len());
+                return emit(CellToken::Text(run)).map(|()| run.len());
             }
-            (State::Start, b'"') if self.dialect.has_quotes => (self.state, self.quote_line) = (State::Quoted, line),
-            (State::Start, b' ') if self.dialect.is_padded => return Ok(1),
-            (State::Start, b' ') if self.literal.as_ref().is_some_and(|spaces| spaces.len() < HELD) => {}
-            (State::AfterQuote, b'"') => {
-                self.state = State::Quoted;
+            (CellState::Start, b'"') if self.dialect.has_quotes => {
+                self.state = CellState::Quoted;
+                self.quote_line = line;
+            }
+            (CellState::Start, b' ') if self.dialect.is_padded => return Ok(1),
+            (CellState::Start, b' ') if self.literal.as_ref().is_some_and(|spaces| spaces.len() < MAX_LITERAL) => {}
+            (CellState::AfterQuote, b'"') => {
+                self.state = CellState::Quoted;
                 self.add_literal(b"\"");
                 return self.add_quoted(b"\"", emit).map(|()| 1);
             }
-            (State::AfterQuote | State::Closed, b' ') => self.state = State::Closed,
+            (CellState::AfterQuote | CellState::Closed, b' ') => self.state = CellState::Closed,
             _ => return self.turn_plain(line, emit).map(|()| 0),
         }
         self.add_literal(&text[..1]);
@@ -118,39 +122,39 @@ impl Cells {
 
     fn add_literal(&mut self, text: &[u8]) {
         match &mut self.literal {
-            Some(literal) if literal.len() + text.len() <= HELD => literal.extend_from_slice(text),
+            Some(literal) if literal.len() + text.len() <= MAX_LITERAL => literal.extend_from_slice(text),
             _ => self.literal = None,
         }
     }
 
-    fn add_quoted(&mut self, text: &[u8], emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+    fn add_quoted(&mut self, text: &[u8], emit: &mut impl FnMut(CellToken<'_>) -> Step) -> Step {
         self.unquoted.extend_from_slice(text);
         if self.literal.is_none() {
-            emit(Event::Text(&self.unquoted))?;
+            emit(CellToken::Text(&self.unquoted))?;
             self.unquoted.clear();
         }
         Ok(())
     }
 
-    fn turn_plain(&mut self, line: u64, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+    fn turn_plain(&mut self, line: u64, emit: &mut impl FnMut(CellToken<'_>) -> Step) -> Step {
         let Some(literal) = &self.literal else {
             let problem = format!("the quote that opens here closes inside a field on line {line}; write \" as \"\"");
             return malformed(self.quote_line, problem);
         };
-        self.state = State::Plain;
-        emit(Event::Text(literal))
+        self.state = CellState::Plain;
+        emit(CellToken::Text(literal))
     }
 
-    fn end_cell(&mut self, emit: &mut impl FnMut(Event<'_>) -> Step) -> Step {
+    fn end_cell(&mut self, emit: &mut impl FnMut(CellToken<'_>) -> Step) -> Step {
         let literal = self.literal.get_or_insert_default();
         match self.state {
-            State::Start => emit(Event::Text(literal))?,
-            State::Plain => {}
-            _ => emit(Event::Text(&self.unquoted))?,
+            CellState::Start => emit(CellToken::Text(literal))?,
+            CellState::Plain => {}
+            _ => emit(CellToken::Text(&self.unquoted))?,
         }
         literal.clear();
         self.unquoted.clear();
-        self.state = State::Start;
+        self.state = CellState::Start;
         Ok(())
     }
 }

@@ -1,6 +1,8 @@
-use super::cells::{Cells, Dialect, Event};
+//! A table's rows as records.
+
+use super::cells::{CellToken, Cells, Dialect};
 use super::header::{self, Layout};
-use crate::fields::{OddRows, Wanted};
+use crate::fields::{Head, OddRows, Wanted};
 use crate::format::Format;
 use crate::outcome::Warning;
 use crate::parse::{Parser, Piece, Splitter};
@@ -32,16 +34,22 @@ struct Row {
 
 impl Table {
     /// Fails with a message if `head` has no header with the wanted fields. An empty file has no rows to lack them.
-    pub fn new(head: &[u8], wanted: Wanted<'_>, delimiter: Option<u8>, declared: bool) -> Result<Self, String> {
-        let layout = if head.is_empty() {
+    pub fn new(head: Head<'_>, wanted: Wanted<'_>, delimiter: Option<u8>, declared: bool) -> Result<Self, String> {
+        let layout = if head.text.is_empty() {
             let dialect = Dialect::standard(delimiter);
             Layout { dialect, last_header_line: 0, width: 1, text_column: 0, name_column: None }
         } else {
             header::find(head, wanted, delimiter, declared)?
         };
-        let (cells, none) = (Cells::new(layout.dialect), OddRows::default());
-        let rows = Rows { layout, row: Row::default(), name: Vec::new(), without_text: none, too_wide: none };
-        Ok(Self { splitter: Splitter::new(true), cells, rows })
+        let cells = Cells::new(layout.dialect);
+        let rows = Rows {
+            layout,
+            row: Row::default(),
+            name: Vec::new(),
+            without_text: OddRows::default(),
+            too_wide: OddRows::default(),
+        };
+        Ok(Self { splitter: Splitter::any_line_end(), cells, rows })
     }
 
     /// The format that the delimiter shows, if there is one.
@@ -73,13 +81,13 @@ impl Rows {
         if self.row.line == 0 {
             self.row.line = piece.line;
         }
-        cells.take(piece, &mut |event| match event {
-            Event::Text(text) => self.add(text, target),
-            Event::NextCell => {
+        cells.take(piece, &mut |token| match token {
+            CellToken::Text(text) => self.add(text, target),
+            CellToken::NextCell => {
                 self.row.column += 1;
                 Ok(())
             }
-            Event::EndOfRow => self.end_row(target),
+            CellToken::EndOfRow => self.end_row(target),
         })
     }
 

@@ -2,45 +2,31 @@
 
 use fastrand::Rng;
 
-use super::support::{Collector, load, plain};
-use crate::fields::Wanted;
-use crate::json::JsonLines;
-use crate::parse::{Fasta, Fastq, Lines, Parser};
-use crate::record::{Fault, Name, Step, Target};
-use crate::table::Table;
-use crate::{Format, Sink};
+use super::support::{load, plain};
+use crate::chunked::{self, ParsedRecord};
+use crate::{Error, Format};
 
 const SEEDS: u64 = 400;
-const WANTED: Wanted<'_> = Wanted { text: "t", name: Some("n") };
 const LINE_ENDS: [&str; 3] = ["\n", "\r\n", "\r"];
 
-impl Target for Collector {
-    fn text(&mut self, _: u64, part: &[u8]) -> Step {
-        Sink::text(self, part).map_err(Fault::Sink)
-    }
-
-    fn end(&mut self, _: u64, name: Name<'_>, description: &[u8]) -> Step {
-        Sink::end(self, name, description).map_err(Fault::Sink)
-    }
-}
-
-fn parser(format: Format) -> Box<dyn Parser> {
-    match format {
-        Format::Fasta => Box::<Fasta>::default(),
-        Format::Fastq => Box::<Fastq>::default(),
-        Format::Csv => Box::new(Table::new(b"t,x,n\n", WANTED, None, true).unwrap()),
-        Format::JsonLines => Box::new(JsonLines::new(b"", WANTED).unwrap()),
-        _ => Box::<Lines>::default(),
+fn show(record: &ParsedRecord) -> String {
+    let [name, description, text] =
+        [&record.name, &record.description, &record.text].map(|bytes| String::from_utf8_lossy(bytes));
+    match (&*name, &*description) {
+        ("", "") => format!(":{}={text}", record.line),
+        (_, "") => format!("{name}={text}"),
+        _ => format!("{name} ({description})={text}"),
     }
 }
 
 /// The records, or the line of the fault.
-fn parse<'a>(format: Format, mut chunks: impl Iterator<Item = &'a [u8]>) -> Result<Vec<String>, u64> {
-    let (mut parser, mut collector) = (parser(format), Collector::default());
-    match chunks.try_for_each(|chunk| parser.feed(chunk, &mut collector)).and_then(|()| parser.finish(&mut collector)) {
-        Ok(()) => Ok(collector.shown()),
-        Err(Fault::Malformed { line, .. }) => Err(line),
-        Err(Fault::Sink(error)) => panic!("{error}"),
+fn parse<'a>(format: Format, chunks: impl Iterator<Item = &'a [u8]>) -> Result<Vec<String>, u64> {
+    let options = if format.has_fields() { plain().text_field("t").name_field("n") } else { plain() };
+    let head: &[u8] = if format == Format::Csv { b"t,x,n\n" } else { b"" };
+    match chunked::parse(&options.format(format), head, chunks) {
+        Ok(parsed) => Ok(parsed.records.iter().map(show).collect()),
+        Err(Error::Malformed { line, .. }) => Err(line),
+        Err(error) => panic!("{error}"),
     }
 }
 

@@ -93,3 +93,21 @@ fn links_and_pipes_are_read_only_as_arguments() {
     writer.join().unwrap();
     assert_eq!(sink.shown(), [":1=piped"]);
 }
+
+#[test]
+fn only_a_flag_or_a_glob_lets_hidden_files_in() {
+    for rules in [".gitignore", ".ignore"] {
+        let root = tree(&[(rules, "*\n!*/\n!*.*\n"), (".git/a.txt", ""), (".env", ""), ("d/a.txt", ""), ("d/b", "")]);
+        assert_eq!(names(root.path(), &plain()), ["d/a.txt"]);
+        assert_eq!(names(root.path(), &plain().glob(".env")), [".env"]);
+        assert!(names(root.path(), &plain().hidden(true)).contains(&".env".into()));
+    }
+}
+
+#[test]
+fn an_ignore_file_that_is_not_utf8_is_reported() {
+    let root = tree(&[("secret", "")]);
+    fs::write(root.path().join(".ignore"), b"# caf\xe9\nsecret\n").unwrap();
+    let listing = list(&[root.path().to_owned()], &plain()).unwrap();
+    assert!(listing.skipped().iter().any(|skipped| matches!(skipped.reason(), SkipReason::IgnoreFile(_))));
+}

@@ -1,4 +1,4 @@
-use super::support::{gzip, plain, saved, utf16};
+use super::support::{plain, saved};
 use crate::{Records, Result, read_patterns};
 
 fn patterns(name: &str, content: impl AsRef<[u8]>) -> Vec<Result<String>> {
@@ -13,8 +13,10 @@ fn all(name: &str, content: impl AsRef<[u8]>) -> Vec<String> {
     patterns(name, content).into_iter().collect::<Result<_>>().unwrap()
 }
 
+#[cfg(all(feature = "gzip", feature = "encodings"))]
 #[test]
 fn lines_keep_their_numbers_and_spaces() {
+    use super::support::{gzip, utf16};
     let content = gzip(&utf16("\u{feff}Köln\r\n\r\n a b \r\n", u16::to_le_bytes));
     assert_eq!(all("p", content), ["1@1=Köln", "3@3= a b "]);
 }

@@ -86,10 +86,12 @@ pub fn assert_refused(name: &str, content: impl AsRef<[u8]>, options: &InputOpti
     assert!(message.contains(expected) && !message.contains('\n'), "{message:?} lacks {expected:?}");
 }
 
+#[cfg(feature = "gzip")]
 pub fn gzip(content: &[u8]) -> Vec<u8> {
     drain(flate2::read::GzEncoder::new(content, flate2::Compression::fast()))
 }
 
+#[cfg(feature = "gzip")]
 pub fn drain(mut source: impl std::io::Read) -> Vec<u8> {
     let mut bytes = Vec::new();
     source.read_to_end(&mut bytes).unwrap();

@@ -92,3 +92,16 @@ fn malformed_json_is_named_by_line() {
         assert_refused("a.jsonl", content, &fields(), &format!("a.jsonl:2: {expected}"));
     }
 }
+
+#[test]
+fn a_limit_that_is_passed_is_named() {
+    let header_on = |line: usize| "\n".repeat(line - 1) + "id,name\n1,a\n";
+    assert_eq!(records("a.csv", header_on(100), &fields()), ["1=a"]);
+    assert_refused("a.csv", header_on(101), &fields(), "first 100 lines");
+    assert_refused("a.csv", "a note\n".repeat(100) + "id,name\n1,a\n", &fields(), "first 100 lines");
+    let late = "{\"id\":1}\n".repeat(30_000) + "{\"name\":1}\n";
+    assert_refused("a.jsonl", late, &fields(), "first 256 KiB");
+    let number = |digits| format!("{{\"id\":1,\"name\":{}}}", "7".repeat(digits));
+    assert_eq!(records("a.jsonl", number(4096), &fields()).len(), 1);
+    assert_refused("a.jsonl", number(4097), &fields(), "longer than 4,096 bytes");
+}

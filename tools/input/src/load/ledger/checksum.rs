@@ -6,21 +6,24 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-const SEAL: &str = "seal";
+const CHECKSUM_FILE: &str = "seal";
+const CHECKSUM_BYTES: usize = 16;
 /// Changes with the layout of the entries.
 const VERSION: u64 = 1;
 
 pub(super) fn is_intact(folder: &Path) -> bool {
-    let is_seal = fs::symlink_metadata(folder.join(SEAL)).is_ok_and(|seal| seal.is_file() && seal.len() == 16);
-    is_seal && fs::read(folder.join(SEAL)).is_ok_and(|seal| digest(folder).is_ok_and(|digest| seal == digest))
+    let path = folder.join(CHECKSUM_FILE);
+    let is_plausible =
+        fs::symlink_metadata(&path).is_ok_and(|file| file.is_file() && file.len() == CHECKSUM_BYTES as u64);
+    is_plausible && fs::read(path).is_ok_and(|stored| digest(folder).is_ok_and(|digest| stored == digest))
 }
 
-/// Nothing is synced: a crash that loses bytes breaks the seal, which is all that is needed.
-pub(super) fn seal(folder: &Path) -> io::Result<()> {
-    fs::write(folder.join(SEAL), digest(folder)?)
+/// Nothing is synced: a crash that loses bytes spoils the checksum, which is all that is needed.
+pub(super) fn write(folder: &Path) -> io::Result<()> {
+    fs::write(folder.join(CHECKSUM_FILE), digest(folder)?)
 }
 
-fn digest(folder: &Path) -> io::Result<[u8; 16]> {
+fn digest(folder: &Path) -> io::Result<[u8; CHECKSUM_BYTES]> {
     let mut hasher = Xxh3Default::new();
     hasher.update(&VERSION.to_le_bytes());
     add_folder(folder, &mut hasher, &mut vec![0; 128 << 10])?;
@@ -30,7 +33,7 @@ fn digest(folder: &Path) -> io::Result<[u8; 16]> {
 fn add_folder(folder: &Path, hasher: &mut Xxh3Default, buffer: &mut [u8]) -> io::Result<()> {
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries.iter().filter(|entry| entry.file_name() != SEAL) {
+    for entry in entries.iter().filter(|entry| entry.file_name() != CHECKSUM_FILE) {
         hasher.update(entry.file_name().as_encoded_bytes());
         let metadata = entry.metadata()?;
         if metadata.is_dir() {

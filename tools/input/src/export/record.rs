@@ -34,7 +34,8 @@ impl ExportFormat {
     /// This reads all of a `dna` or `protein` store.
     pub fn lossless(snapshot: &Snapshot) -> Self {
         let alphabet = snapshot.config().alphabet();
-        let (mut sample, mut head) = (SequenceSample::default(), Vec::new());
+        let mut sample = SequenceSample::default();
+        let mut head = Vec::new();
         let mut fits = |record: Record| {
             if head.len() < HEAD {
                 let _ = write_fasta(&record, record.name(), 0..record.len().min(HEAD as u64), &mut head);
@@ -54,7 +55,8 @@ impl ExportFormat {
 fn fits_header(record: &Record) -> bool {
     let is_plain =
         |bytes| str::from_utf8(bytes).is_ok_and(|text| !text.contains(|c: char| c.is_control() && c != '\t'));
-    let (name, description) = (record.name(), record.description());
+    let name = record.name();
+    let description = record.description();
     !name.is_empty()
         && !name.iter().any(u8::is_ascii_whitespace)
         && description.trim_ascii() == description
@@ -67,6 +69,10 @@ pub(super) fn parts(record: &Record, range: Range<u64>) -> impl Iterator<Item = 
 }
 
 /// Writes the bytes in `range` of a record, of a store with this configuration. A part is named `NAME:START-END`.
+///
+/// # Errors
+///
+/// If the record is damaged, or `out` cannot be written.
 pub fn write_record(
     record: &Record,
     range: Range<u64>,
@@ -100,7 +106,8 @@ fn write_fasta(record: &Record, name: &[u8], range: Range<u64>, out: &mut impl W
 }
 
 fn write_object(record: &Record, name: &[u8], range: Range<u64>, origin: Origin, out: &mut impl Write) -> Result<()> {
-    let (mut pending, mut cut) = (origin.opening(), Vec::new());
+    let mut pending = origin.opening();
+    let mut cut = Vec::new();
     pending.extend_from_slice(br#","name":""#);
     escape(name, &mut pending);
     pending.extend_from_slice(br#"","text":""#);

@@ -1,0 +1,9 @@
+//! From a list of arguments to the files behind them.
+
+mod arguments;
+#[cfg(feature = "directories")]
+mod ignore_files;
+#[cfg(feature = "directories")]
+mod walk;
+
+pub use arguments::{Listing, list};

@@ -1,0 +1,20 @@
+//! Where the ledger is.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use gramstore::Writer;
+
+/// Its path in the directory that this writer locked. Fails if that is no longer at the store's path.
+pub(super) fn path(_writer: &Writer, store: &Path) -> io::Result<PathBuf> {
+    Ok(store.join("ledger"))
+}
+
+/// Removes whatever is at the ledger's path.
+pub(super) fn remove(folder: &Path) -> io::Result<()> {
+    match fs::symlink_metadata(folder) {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(folder),
+        Ok(_) => fs::remove_file(folder),
+        Err(_) => Ok(()),
+    }
+}

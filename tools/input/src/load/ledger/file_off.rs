@@ -1,0 +1,28 @@
+//! Stands in for `file.rs` without the `ledger` feature: nothing is remembered, so a sync reads every file.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use gramstore::Writer;
+
+use super::directory;
+use super::entry::Entries;
+
+pub(crate) struct Ledger {
+    store: PathBuf,
+}
+
+impl Ledger {
+    pub fn new(_is_kept: bool, store: &Path) -> Self {
+        Self { store: store.to_owned() }
+    }
+
+    pub fn read(&mut self, _: &Writer) -> Entries {
+        Entries::default()
+    }
+
+    /// Removes the ledger of a store that has just been replaced.
+    pub fn write(self, writer: &Writer, _: &Entries, is_new_store: bool) -> io::Result<()> {
+        if is_new_store { directory::remove(&directory::path(writer, &self.store)?) } else { Ok(()) }
+    }
+}
