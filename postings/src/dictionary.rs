@@ -8,6 +8,11 @@ use crate::list::List;
 use crate::shape::Shape;
 use crate::table::{By, Cursor, Floor, Table, TableWriter};
 
+/// The table's columns: a list's key, and the values and bytes of all lists before it.
+const KEY: usize = 0;
+const VALUES_BEFORE: usize = 1;
+const BYTES_BEFORE: usize = 2;
+
 /// Records lists in the order of their keys.
 pub struct DictionaryWriter<S> {
     table: TableWriter<S, 3>,
@@ -27,6 +32,9 @@ impl<S: Sink> DictionaryWriter<S> {
     }
 
     /// Records the list that directly follows the last.
+    ///
+    /// # Errors
+    /// Any error of the sink.
     pub fn push(&mut self, key: u64, values: u64, bytes: u64) -> Result<()> {
         self.table.push([key, self.values, self.bytes])?;
         self.values += values;
@@ -35,6 +43,9 @@ impl<S: Sink> DictionaryWriter<S> {
     }
 
     /// Ends the dictionary.
+    ///
+    /// # Errors
+    /// Any error of the sink.
     pub fn finish(self) -> Result<S> {
         self.table.finish([u64::MAX, self.values, self.bytes])
     }
@@ -42,7 +53,7 @@ impl<S: Sink> DictionaryWriter<S> {
 
 /// The consecutive lists that hold every value of a range of keys. Their first and last may hold other keys' too.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Found {
+pub struct ListRange {
     /// The lists' numbers.
     pub lists: Range<u64>,
     /// The values in them all.
@@ -50,6 +61,10 @@ pub struct Found {
     /// Their bytes.
     pub bytes: Range<u64>,
 }
+
+/// The old name of [`ListRange`].
+#[deprecated(note = "renamed to `ListRange`")]
+pub type Found = ListRange;
 
 /// A stored dictionary.
 #[derive(Clone)]
@@ -80,81 +95,100 @@ impl Dictionary {
     }
 
     /// Finds each range of keys with two look-ups, however many lists it has, reading all pages in batches.
-    pub fn find(&self, reader: &mut Reader, ranges: &[RangeInclusive<u64>]) -> Result<Vec<Found>> {
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
+    pub fn find(&self, reader: &mut Reader, ranges: &[RangeInclusive<u64>]) -> Result<Vec<ListRange>> {
         let unused = self.shape.tail_mask(self.shape.depth);
         let bounds = ranges.iter().flat_map(|range| [*range.start(), range.end() & !unused]);
+        // Neighbouring ranges often share a bound, which is looked up once.
         let mut order: Vec<(u64, u32)> = bounds.zip(0..).collect();
-        order.sort_unstable_by_key(|bound| bound.0);
-        let (mut keys, mut places) = (Vec::with_capacity(order.len()), vec![0; order.len()]);
+        order.sort_unstable_by_key(|&(key, _)| key);
+        let mut keys = Vec::with_capacity(order.len());
+        let mut floor_of_bound = vec![0; order.len()];
         for (key, index) in order {
             if keys.last() != Some(&key) {
                 keys.push(key);
             }
-            places[index as usize] = keys.len() - 1;
+            floor_of_bound[index as usize] = keys.len() - 1;
         }
-        let floors = self.table.floors(reader, By::Column(0), &keys)?;
-        let ends = ranges.iter().zip(places.as_chunks().0);
+        let floors = self.table.floors(reader, By::Column(KEY), &keys)?;
+        let ends = ranges.iter().zip(floor_of_bound.as_chunks().0);
         ends.map(|(range, &[low, high])| self.between(range, &floors[low], &floors[high])).collect()
     }
 
-    fn between(&self, keys: &RangeInclusive<u64>, low: &Floor<3>, high: &Floor<3>) -> Result<Found> {
-        let before = self.shape.reach(low.row[0]) < *keys.start();
-        let (first, from) = if before { (low.ordinal + 1, low.next) } else { (low.ordinal, low.row) };
-        if high.row[0] > *keys.end() || first > high.ordinal || from[1] == high.next[1] {
-            return Ok(Found::default());
+    /// The lists of `keys`, from the floors of its first and last key.
+    fn between(&self, keys: &RangeInclusive<u64>, low: &Floor<3>, high: &Floor<3>) -> Result<ListRange> {
+        let low_ends_before = self.shape.last_key_of_list(low.row[KEY]) < *keys.start();
+        let (first, from) = if low_ends_before { (low.ordinal + 1, low.next) } else { (low.ordinal, low.row) };
+        if high.row[KEY] > *keys.end() || first > high.ordinal || from[VALUES_BEFORE] == high.next[VALUES_BEFORE] {
+            return Ok(ListRange::default());
         }
-        let list = self.span(from, high.next)?;
+        let list = self.list_between(from, high.next)?;
         let lists = first..high.ordinal + 1;
         if lists.end - lists.start > list.count {
             return Err(self.table.damaged("the dictionary has more lists than values"));
         }
-        Ok(Found { lists, values: list.count, bytes: list.bytes })
+        Ok(ListRange { lists, values: list.count, bytes: list.bytes })
     }
 
     #[inline]
-    fn span(&self, from: [u64; 3], to: [u64; 3]) -> Result<List> {
-        match (to[1].checked_sub(from[1]), to[2].checked_sub(from[2])) {
-            (Some(count), Some(bytes)) if 0 < count && count <= bytes && to[2] < 1 << 50 => {
-                Ok(List { bytes: from[2]..to[2], count })
+    fn list_between(&self, from: [u64; 3], to: [u64; 3]) -> Result<List> {
+        match (to[VALUES_BEFORE].checked_sub(from[VALUES_BEFORE]), to[BYTES_BEFORE].checked_sub(from[BYTES_BEFORE])) {
+            (Some(count), Some(bytes)) if 0 < count && count <= bytes && to[BYTES_BEFORE] < 1 << 50 => {
+                Ok(List { bytes: from[BYTES_BEFORE]..to[BYTES_BEFORE], count })
             }
             _ => Err(self.table.damaged("the dictionary's running totals are out of order")),
         }
     }
 
-    /// The key and place of the list with this number.
+    /// The key and extent of the list with this number.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn entry(&self, reader: &mut Reader, cursor: &mut Cursor<3>, number: u64) -> Result<(u64, List)> {
         let floor = cursor.at(reader, number)?;
-        Ok((floor.row[0], self.span(floor.row, floor.next)?))
+        Ok((floor.row[KEY], self.list_between(floor.row, floor.next)?))
     }
 
-    /// The key and place of each list with one of these ascending numbers, reading all pages in batches.
+    /// The key and extent of each list with one of these ascending numbers, reading all pages in batches.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn entries(&self, reader: &mut Reader, numbers: &[u64]) -> Result<Vec<(u64, List)>> {
         let floors = self.table.floors(reader, By::Ordinal, numbers)?;
         let entry = |(floor, &number): (&Floor<3>, &u64)| match floor.ordinal == number {
-            true => Ok((floor.row[0], self.span(floor.row, floor.next)?)),
+            true => Ok((floor.row[KEY], self.list_between(floor.row, floor.next)?)),
             false => Err(self.table.damaged("a list is missing from the dictionary")),
         };
         floors.iter().zip(numbers).map(entry).collect()
     }
 
     /// The keys that the list with this number may hold.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn keys(&self, reader: &mut Reader, cursor: &mut Cursor<3>, number: u64) -> Result<RangeInclusive<u64>> {
         let floor = cursor.at(reader, number)?;
-        Ok(floor.row[0]..=self.shape.reach(floor.row[0]).min(floor.next[0].saturating_sub(1).max(floor.row[0])))
+        Ok(floor.row[KEY]
+            ..=self.shape.last_key_of_list(floor.row[KEY]).min(floor.next[KEY].saturating_sub(1).max(floor.row[KEY])))
     }
 
     /// Visits each list that was found.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn lists(
         &self,
         reader: &mut Reader,
         cursor: &mut Cursor<3>,
-        found: &Found,
+        found: &ListRange,
         mut visit: impl FnMut(List),
     ) -> Result<()> {
         if found.lists.end - found.lists.start == 1 {
             visit(List { bytes: found.bytes.clone(), count: found.values });
             return Ok(());
         }
-        cursor.for_each(reader, found.lists.clone(), |row, next| self.span(row, next).map(&mut visit))
+        cursor.for_each(reader, found.lists.clone(), |row, next| self.list_between(row, next).map(&mut visit))
     }
 }

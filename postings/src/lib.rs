@@ -5,7 +5,7 @@
 //!
 //! - [`build_lists`] sorts any number of (key, value) pairs, in bounded memory, into varint lists and a
 //!   [`Dictionary`].
-//! - [`Join`] merges lists on shifted values, and finds the places where enough of them agree.
+//! - [`Join`] merges lists on shifted values, and finds the diagonals where enough of them agree.
 //! - [`Table`] is the static B-tree under the dictionary, and serves for any sorted rows of integers.
 
 mod audit;
@@ -22,7 +22,9 @@ pub mod varint;
 
 pub use audit::audit_lists;
 pub use cpu::accelerated;
-pub use dictionary::{Dictionary, DictionaryWriter, Found};
+#[allow(deprecated)]
+pub use dictionary::Found;
+pub use dictionary::{Dictionary, DictionaryWriter, ListRange};
 pub use join::{Hit, Input, Join, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use list::{List, ListCursor, ListWriter};
 pub use parallel::in_order;

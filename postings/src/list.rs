@@ -24,16 +24,19 @@ pub struct List {
 
 /// Encodes one list whose length is known, from values that arrive in any portions.
 pub struct ListWriter {
-    blocked: bool,
+    has_headers: bool,
+    /// The values that have not been encoded yet.
     left: u64,
+    /// The last value that was.
     last: u64,
+    /// The start of a block.
     pending: Vec<u64>,
 }
 
 impl ListWriter {
     /// A writer for exactly `count` values.
     pub fn new(count: u64) -> Self {
-        Self { blocked: count > BLOCK, left: count, last: 0, pending: Vec::new() }
+        Self { has_headers: count > BLOCK, left: count, last: 0, pending: Vec::new() }
     }
 
     /// Takes the next values, and appends the blocks that they complete.
@@ -43,21 +46,23 @@ impl ListWriter {
             let (head, rest) = values.split_at((size - self.pending.len()).min(values.len()));
             values = rest;
             if head.len() == size {
-                self.block(head, out);
+                self.encode_block(head, out);
             } else {
                 self.pending.extend_from_slice(head);
                 if self.pending.len() == size {
                     let block = std::mem::take(&mut self.pending);
-                    self.block(&block, out);
+                    self.encode_block(&block, out);
                 }
             }
         }
     }
 
-    fn block(&mut self, values: &[u64], out: &mut Vec<u8>) {
-        let (start, last) = (out.len(), values[values.len() - 1]);
+    fn encode_block(&mut self, values: &[u64], out: &mut Vec<u8>) {
+        let start = out.len();
+        let last = values[values.len() - 1];
         varint::encode_gaps(values, self.last, out);
-        if self.blocked {
+        if self.has_headers {
+            // The header needs the block's length, so it is written after the block and rotated to the front.
             let end = out.len();
             varint::put(out, last - self.last);
             varint::put(out, (end - start) as u64);
@@ -69,24 +74,35 @@ impl ListWriter {
     }
 }
 
-/// A place in a list. It holds no pages.
+/// A position in a list. It holds no pages.
 #[derive(Clone, Debug)]
 pub struct ListCursor {
     bytes: Range<u64>,
     left: u64,
+    /// 0 before a skip header.
     left_in_block: u64,
+    /// The value that the next gap is added to.
     last: u64,
 }
 
-/// The pages that cursors read from, and the space they decode in.
-pub(crate) struct Feed<'a> {
+/// Why decoding stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// Every wanted value has been decoded.
+    Done,
+    /// The output has as many values as it may.
+    Full,
+}
+
+/// The pages that cursors read from, and a buffer for bytes that cross pages.
+pub(crate) struct ListPages<'a> {
     pub reader: &'a mut Reader,
     pub region: &'a Region,
     pub pinned: PageSet,
     pub buffer: &'a mut Vec<u8>,
 }
 
-impl Feed<'_> {
+impl ListPages<'_> {
     /// The range and the decoder's padding: in place if one page holds both, and otherwise in the buffer.
     #[inline]
     fn load(&mut self, range: Range<u64>) -> Result<&[u8]> {
@@ -121,6 +137,9 @@ impl ListCursor {
     }
 
     /// Appends the next block's values. All must be below `universe`.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn next_values(
         &mut self,
         reader: &mut Reader,
@@ -128,17 +147,20 @@ impl ListCursor {
         universe: u64,
         out: &mut Vec<u64>,
     ) -> Result<()> {
-        let mut feed = Feed { reader, region, pinned: PageSet::default(), buffer: &mut Vec::new() };
-        let (room, map) = (out.len() + 1, Linear { times: 1, plus: 0 });
-        let step = LONGEST_HEADER + BLOCK * LONGEST_GAP as u64;
-        match self.decode(&mut feed, 0..universe.min(1 << 62), step, map, out, room)? && self.left > 0 {
-            true => Err(region.damaged(self.bytes.start, "a list holds a value that is too large")),
-            false => Ok(()),
+        let mut pages = ListPages { reader, region, pinned: PageSet::default(), buffer: &mut Vec::new() };
+        let identity = Linear { times: 1, plus: 0 };
+        let block_bytes = LONGEST_HEADER + BLOCK * LONGEST_GAP as u64;
+        // The output's length is checked only between blocks, so this takes one.
+        let max_values = out.len() + 1;
+        let stop = self.decode(&mut pages, 0..universe.min(1 << 62), block_bytes, identity, out, max_values)?;
+        if stop == Stop::Done && self.left > 0 {
+            return Err(region.damaged(self.bytes.start, "a list holds a value that is too large"));
         }
+        Ok(())
     }
 
-    /// Whether hopping over the next block, if it has a header, leads to where decoding it did.
-    pub(crate) fn lands_on(&mut self, reader: &mut Reader, region: &Region, decoded: &Self) -> Result<bool> {
+    /// Whether skipping over the next block, if it has a header, leads to where decoding it did.
+    pub(crate) fn skip_leads_to(&mut self, reader: &mut Reader, region: &Region, decoded: &Self) -> Result<bool> {
         if self.left_in_block > 0 {
             return Ok(decoded.bytes.is_empty());
         }
@@ -146,24 +168,24 @@ impl ListCursor {
         Ok(self.enter_block(&header, u64::MAX).is_some() && (&self.bytes, self.last) == (&decoded.bytes, decoded.last))
     }
 
-    /// Appends the mapped values below `wanted.end`, reading `step` bytes at a time, and hopping over blocks that lie
-    /// wholly before `wanted.start`. Returns false if it stopped early because `out` grew to `room`.
+    /// Appends the mapped values below `wanted.end`, reading `step` bytes at a time, and skipping over blocks that lie
+    /// wholly before `wanted.start`. It stops early if `out` grows to `max_values`.
     pub(crate) fn decode(
         &mut self,
-        feed: &mut Feed,
+        pages: &mut ListPages,
         wanted: Range<u64>,
         step: u64,
         map: Linear,
         out: &mut Vec<u64>,
-        room: usize,
-    ) -> Result<bool> {
+        max_values: usize,
+    ) -> Result<Stop> {
         let mut step = step.max(LONGEST_HEADER + LONGEST_GAP as u64);
         while self.left > 0 {
             let loaded = self.bytes.start..self.bytes.end.min(self.bytes.start.saturating_add(step));
-            let bytes = feed.load(loaded.clone())?;
+            let bytes = pages.load(loaded.clone())?;
             while self.left > 0 && self.bytes.start < loaded.end {
-                if out.len() >= room {
-                    return Ok(false);
+                if out.len() >= max_values {
+                    return Ok(Stop::Full);
                 }
                 let padded = &bytes[(self.bytes.start - loaded.start) as usize..];
                 let length = padded.len() - PADDING;
@@ -182,20 +204,20 @@ impl ListCursor {
                 self.left_in_block -= done.values as u64;
                 self.last = done.last;
                 if done.reached_limit {
-                    return Ok(true);
+                    return Ok(Stop::Done);
                 } else if done.values == 0 {
                     break;
                 }
             }
             if self.bytes.start == loaded.start {
-                return Err(feed.region.damaged(loaded.start, "a list is cut short or garbled"));
+                return Err(pages.region.damaged(loaded.start, "a list is cut short or garbled"));
             }
             step = PAYLOAD as u64;
         }
-        Ok(true)
+        Ok(Stop::Done)
     }
 
-    /// Reads a skip header, and hops over the block if all of it is below `wanted`.
+    /// Reads a skip header, and skips the block if all of it is below `wanted`.
     fn enter_block(&mut self, bytes: &[u8], wanted: u64) -> Option<()> {
         let mut rest = bytes;
         let last = self.last.checked_add(varint::take(&mut rest)?)?;
@@ -203,10 +225,12 @@ impl ListCursor {
         let body = self.bytes.start + (bytes.len() - rest.len()) as u64;
         let end = body.checked_add(length).filter(|&end| end <= self.bytes.end)?;
         if last < wanted {
-            (self.bytes.start, self.last) = (end, last);
+            self.bytes.start = end;
+            self.last = last;
             self.left -= self.left.min(BLOCK);
         } else {
-            (self.bytes.start, self.left_in_block) = (body, self.left.min(BLOCK));
+            self.bytes.start = body;
+            self.left_in_block = self.left.min(BLOCK);
         }
         Some(())
     }

@@ -33,7 +33,7 @@ impl Shape {
 
     /// The greatest key that a list with this key can hold.
     #[inline]
-    pub(crate) fn reach(&self, key: u64) -> u64 {
+    pub(crate) fn last_key_of_list(&self, key: u64) -> u64 {
         let symbols = || (64 - key.trailing_zeros()).div_ceil(self.bits);
         match self.cut {
             Cut::Fixed => key,

@@ -80,6 +80,7 @@ pub(crate) struct Decoded {
 
 /// The first few gaps of a window, by their ends, and the value after them.
 pub(crate) struct Taken {
+    /// A bit for the last byte of each.
     pub ends: u64,
     pub last: u64,
 }
@@ -103,15 +104,20 @@ pub(crate) fn decode_gaps_with(
     while done.bytes < length {
         let Some(window) = padded[done.bytes..].first_chunk::<PADDING>() else { break };
         // Finding 64 bytes' ends at once frees each gap from waiting for the length of the one before.
-        let (more, own) = (continuation_bits(window), u64::MAX >> 64usize.saturating_sub(length - done.bytes));
-        let (mut ends, more) = (!more & own, more & own);
-        let (base, mut start) = (done.bytes, 0);
-        if more & more >> 1 & more >> 2 & more >> 3 == 0 && ends != 0 {
+        let in_input = u64::MAX >> 64usize.saturating_sub(length - done.bytes);
+        let continues = continuation_bits(window) & in_input;
+        let mut ends = !continues & in_input;
+        let base = done.bytes;
+        let mut start = 0;
+        let are_all_short = continues & continues >> 1 & continues >> 2 & continues >> 3 == 0;
+        if are_all_short && ends != 0 {
             let room = (out.len() - done.values).min(ends.count_ones() as usize);
             let taken = take_short_gaps(window, ends, done.last, &mut out[done.values..][..room]);
-            (ends, start) = (ends ^ taken.ends, 64 - taken.ends.leading_zeros() as usize);
-            (done.bytes, done.values, done.last) =
-                (base + start, done.values + taken.ends.count_ones() as usize, taken.last);
+            ends ^= taken.ends;
+            start = 64 - taken.ends.leading_zeros() as usize;
+            done.bytes = base + start;
+            done.values += taken.ends.count_ones() as usize;
+            done.last = taken.last;
         }
         while ends != 0 {
             let Some(slot) = out.get_mut(done.values) else { return done };
@@ -128,7 +134,10 @@ pub(crate) fn decode_gaps_with(
                 return done;
             }
             *slot = value.wrapping_mul(map.times).wrapping_add(map.plus);
-            (done.bytes, done.values, done.last, start) = (base + end, done.values + 1, value, end);
+            done.bytes = base + end;
+            done.values += 1;
+            done.last = value;
+            start = end;
             ends &= ends - 1;
         }
         if start == 0 {

@@ -5,7 +5,11 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(all(test, target_arch = "x86_64"))]
+mod avx512_model;
 
+#[cfg(target_arch = "x86_64")]
+use crate::cpu::Features;
 use crate::cpu::accelerated;
 use crate::varint::{Decoded, Linear, all_or_none, decode_gaps_with, decode_short_gaps};
 
@@ -20,12 +24,12 @@ pub(crate) fn decode_gaps(
     out: &mut [u64],
 ) -> Decoded {
     #[cfg(target_arch = "x86_64")]
-    if *crate::cpu::HAS_BYTE_SHUFFLES {
+    if Features::get().has(Features::AVX512_VBMI) {
         // SAFETY: the processor has every feature that the function enables.
         return unsafe { avx512::decode_gaps(padded, length, last, limit, map, out) };
     }
     #[cfg(target_arch = "x86_64")]
-    if *crate::cpu::HAS_FAST_BIT_GATHERS && map.times >> 32 == 0 {
+    if Features::get().has(Features::FAST_PEXT) && map.times >> 32 == 0 {
         // SAFETY: the processor has every feature that the function enables.
         return unsafe { avx2::decode_gaps(padded, length, last, limit, map, out) };
     }
@@ -43,7 +47,8 @@ mod tests {
     #[test]
     fn each_processors_decoder_agrees_with_one_that_takes_a_gap_at_a_time() {
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..20_000 {
+        #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+        for round in 0..20_000 {
             let (bits, spread, mut bytes, mut sum) = (random.u32(1..=30), random.u32(1..30), Vec::new(), 0);
             let gaps = (0..random.usize(..200)).map(|_| random.u64(..1 << bits) >> random.u32(..spread));
             let values: Vec<u64> = gaps.map(|gap| (sum += gap, sum).1).collect();
@@ -62,7 +67,12 @@ mod tests {
             let plain = run(&|out| decode_gaps_with(none, &bytes, length, last, limit, map, out));
             assert_eq!(run(&|out| decode_gaps(&bytes, length, last, limit, map, out)), plain);
             #[cfg(target_arch = "x86_64")]
-            if *crate::cpu::HAS_FAST_BIT_GATHERS && map.times >> 32 == 0 {
+            if round % 8 == 0 {
+                let modelled = || all_or_none(avx512::modelled::decode_short_gaps, limit, map);
+                assert_eq!(run(&|out| decode_gaps_with(modelled(), &bytes, length, last, limit, map, out)), plain);
+            }
+            #[cfg(target_arch = "x86_64")]
+            if Features::get().has(Features::FAST_PEXT) && map.times >> 32 == 0 {
                 // SAFETY: the processor has every feature that the function enables.
                 assert_eq!(run(&|out| unsafe { avx2::decode_gaps(&bytes, length, last, limit, map, out) }), plain);
             }

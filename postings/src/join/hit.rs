@@ -1,6 +1,7 @@
 //! What is joined, and when it counts.
 
 const WEIGHT_BITS: u32 = 3;
+/// A hit's low bits are its tag: its piece, and below that its weight.
 pub(super) const TAG_BITS: u32 = 20;
 
 /// Pieces are numbered below this.
@@ -16,6 +17,7 @@ pub struct Hit(pub(super) u64);
 
 impl Hit {
     pub(super) fn new(diagonal: u64, piece: u32, weight: u32) -> Self {
+        debug_assert!((piece as usize) < MAX_PIECES && weight <= MAX_WEIGHT);
         Self(diagonal << TAG_BITS | u64::from(piece << WEIGHT_BITS | weight))
     }
 

@@ -1,18 +1,28 @@
-//! Finding the groups that pass among one round's hits.
+//! Finding the groups that pass among one round's hits, with a sliding window.
 
 use super::hit::{Hit, JoinRule, MAX_WEIGHT};
 
-/// For each piece, how many hits in the band have more than each weight.
-pub(super) type Levels = Vec<[u32; MAX_WEIGHT as usize]>;
+/// For each piece and each `w` from 0, how many of its hits in the window weigh more than `w`. So a piece's greatest
+/// weight is the number of its counts that are not zero.
+pub(super) type WeightCounts = Vec<[u32; MAX_WEIGHT as usize]>;
 
-/// Visits the passing groups that start before `limit`, in order. `levels` is all zeros before and after.
-pub(super) fn sweep(hits: &[Hit], rule: &JoinRule, limit: u64, levels: &mut Levels, visit: &mut impl FnMut(&[Hit])) {
-    let (mut end, mut weight) = (0, 0);
+/// Visits the passing groups that start before `limit`, in order. `counts` is all zeros before and after.
+pub(super) fn sweep(
+    hits: &[Hit],
+    rule: &JoinRule,
+    limit: u64,
+    counts: &mut WeightCounts,
+    visit: &mut impl FnMut(&[Hit]),
+) {
+    debug_assert!(hits.is_sorted());
+    // The window is `hits[start..end]`, and `weight` is the sum of its pieces' greatest weights.
+    let mut end = 0;
+    let mut weight = 0;
     for (start, first) in hits.iter().enumerate() {
         while let Some(hit) = hits.get(end).filter(|hit| hit.diagonal() <= first.diagonal() + rule.band) {
-            for level in &mut levels[hit.piece()][..hit.weight() as usize] {
-                weight += u32::from(*level == 0);
-                *level += 1;
+            for count in &mut counts[hit.piece()][..hit.weight() as usize] {
+                weight += u32::from(*count == 0);
+                *count += 1;
             }
             end += 1;
         }
@@ -20,9 +30,10 @@ pub(super) fn sweep(hits: &[Hit], rule: &JoinRule, limit: u64, levels: &mut Leve
         if weight >= rule.threshold && opens_diagonal && first.diagonal() < limit {
             visit(&hits[start..end]);
         }
-        for level in &mut levels[first.piece()][..first.weight() as usize] {
-            *level -= 1;
-            weight -= u32::from(*level == 0);
+        for count in &mut counts[first.piece()][..first.weight() as usize] {
+            *count -= 1;
+            weight -= u32::from(*count == 0);
         }
     }
+    debug_assert_eq!(weight, 0);
 }

@@ -5,30 +5,32 @@ use std::sync::Arc;
 
 use gramstore_pagefile::{Disk, Error, Extent, PageWriter, Result, Spool};
 
-use super::cut::{Digit, Node, Run};
+use super::digit_tree::{DigitTree, OwnedRun};
+use super::groups::{Digit, Group, Run};
 use super::memory::{Lists, Workspace};
 use super::pairs::Pairs;
-use super::scatter::{BATCH, for_each_place};
-use super::spill::{Deal, Files, Spill};
-use super::tree::{Siblings, Tree};
+use super::scatter::{BATCH, for_each_target};
+use super::spill::{Pass, Spill, SpillFiles};
 use crate::dictionary::DictionaryWriter;
 use crate::list::ListWriter;
 use crate::parallel::in_order;
 use crate::shape::Shape;
 
 /// Two arrays of pairs, and up to three results with a list for each pair.
-const BYTES_A_PAIR: usize = 96;
+const BYTES_PER_PAIR: usize = 96;
 /// Buckets of this size are sorted within the processor's caches.
-const BEST_BUCKET: u64 = 1 << 19;
-const SMALLEST_BLOCK: usize = 8 << 10;
-const LARGEST_BLOCK: usize = 64 << 10;
-/// Larger inputs are dealt in a few waves, each reading the input again, so that temporary files stay small.
-const WAVE_PAIRS: u64 = 200 << 20;
-const MAX_WAVES: u64 = 8;
+const IDEAL_BUCKET_PAIRS: u64 = 1 << 19;
+const MIN_BLOCK_BYTES: usize = 8 << 10;
+const MAX_BLOCK_BYTES: usize = 64 << 10;
+/// Larger inputs are partitioned in a few passes, one key range each, to limit temporary disk use.
+const MIN_PASS_PAIRS: u64 = 200 << 20;
+const MAX_PASSES: u64 = 8;
 /// So many sampled keys stand for a bucket's worth of pairs.
-const SAMPLED_A_BUCKET: u64 = 64;
-/// A cell's counts and its node, with room to spare.
-const BYTES_A_CELL: usize = 256;
+const SAMPLES_PER_BUCKET: u64 = 64;
+/// A cell's counts and its group, with room to spare.
+const BYTES_PER_CELL: usize = 256;
+const MIN_THREAD_MEMORY: usize = 4 << 20;
+const MAX_BUCKETS_PER_PASS: usize = 4096;
 
 /// What a sort may use.
 #[derive(Clone, Copy)]
@@ -53,6 +55,9 @@ pub struct Built {
 }
 
 /// Sorts about `estimate` pairs into lists, and writes these and then their dictionary as two streams of `out`.
+///
+/// # Errors
+/// [`Error::Io`] if a file cannot be written or read back, or the progress callback stops it; any error of `source`.
 pub fn build_lists(
     disk: &Arc<dyn Disk>,
     out: &mut PageWriter,
@@ -61,13 +66,14 @@ pub fn build_lists(
     shape: Shape,
     budget: Budget,
 ) -> Result<Built> {
-    let threads = budget.threads.clamp(1, (budget.memory >> 22).max(1));
+    let threads = budget.threads.clamp(1, (budget.memory / MIN_THREAD_MEMORY).max(1));
     let dictionary = DictionaryWriter::new(Spool::new(disk.clone()));
-    let (budget, files) = (Budget { threads, ..budget }, Files::default());
-    let mut sort = Sort { disk: &**disk, shape, budget, out, dictionary, files };
+    let budget = Budget { threads, ..budget };
+    let mut sort = Sort { disk: &**disk, shape, budget, out, dictionary, files: SpillFiles::default() };
     sort.split(source, 0, 0, estimate)?;
     drop(sort.files);
-    let (lists, list_count) = (sort.out.end_extent()?, sort.dictionary.lists());
+    let lists = sort.out.end_extent()?;
+    let list_count = sort.dictionary.lists();
     sort.dictionary.finish()?.copy_to(out)?;
     Ok(Built { lists, dictionary: out.end_extent()?, list_count })
 }
@@ -78,23 +84,30 @@ struct Sort<'a> {
     budget: Budget<'a>,
     out: &'a mut PageWriter,
     dictionary: DictionaryWriter<Spool>,
-    files: Files,
+    files: SpillFiles,
 }
 
-/// Cuts `items` into portions that weigh at most `most`, or are one item.
-fn portions<T>(mut items: &[T], most: u64, longest: usize, weight: impl Fn(&T) -> u64) -> Vec<&[T]> {
-    let mut portions = Vec::new();
+/// The pairs of a run, to be sorted.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    source: &'a dyn Pairs,
+    run: Run<'a>,
+}
+
+/// Cuts `items` into chunks of at most `max_items` that weigh at most `max_weight`, or are one item.
+fn chunks_by_weight<T>(mut items: &[T], max_weight: u64, max_items: usize, weight: impl Fn(&T) -> u64) -> Vec<&[T]> {
+    let mut chunks = Vec::new();
     while !items.is_empty() {
         let mut total = 0;
-        let fitting = items.iter().take(longest).take_while(|item| {
+        let fitting = items.iter().take(max_items).take_while(|item| {
             total += weight(item);
-            total <= most
+            total <= max_weight
         });
-        let portion;
-        (portion, items) = items.split_at(fitting.count().max(1));
-        portions.push(portion);
+        let (chunk, rest) = items.split_at(fitting.count().max(1));
+        chunks.push(chunk);
+        items = rest;
     }
-    portions
+    chunks
 }
 
 impl Sort<'_> {
@@ -104,120 +117,146 @@ impl Sort<'_> {
 
     /// The most pairs that a thread may sort in memory.
     fn capacity(&self) -> u64 {
-        (self.thread_memory() / BYTES_A_PAIR).clamp(16, 1 << 26) as u64
+        (self.thread_memory() / BYTES_PER_PAIR).clamp(16, 1 << 26) as u64
     }
 
-    /// Sorts pairs whose keys share the first `depth` symbols, which are `prefix`.
+    /// The pairs that a bucket should have.
+    fn bucket_pairs(&self) -> u64 {
+        self.capacity().min(IDEAL_BUCKET_PAIRS)
+    }
+
+    /// Sorts about `pairs` pairs whose keys share the first `depth` symbols, which are `prefix`.
     fn split(&mut self, source: &dyn Pairs, prefix: u64, depth: u32, pairs: u64) -> Result<()> {
-        let tree = self.tree(source, Digit::after(&self.shape, depth, pairs), pairs)?;
-        let mut counts = vec![0; tree.cells()];
+        let tree = self.plan_tree(source, Digit::after(&self.shape, depth, pairs), pairs)?;
+        let counts = self.histogram(source, &tree)?;
+        let owned_runs = tree.group(&self.shape, prefix, counts);
+        let runs: Vec<Run> = owned_runs.iter().map(OwnedRun::run).collect();
+        match runs[..] {
+            [] => Ok(()),
+            [run] => self.sort_run(Job { source, run }),
+            _ => self.sort_on_disk(source, &tree, &runs),
+        }
+    }
+
+    /// Branches wherever a cell looks too large to be sorted in memory, allowing for the sample's error.
+    fn plan_tree(&self, source: &dyn Pairs, digit: Digit, pairs: u64) -> Result<DigitTree> {
+        if pairs <= self.capacity() || digit.depth == self.shape.depth {
+            return Ok(DigitTree::flat(digit));
+        }
+        let heavy_pairs = (self.capacity() * 2 / 3).min(2 * IDEAL_BUCKET_PAIRS);
+        let max_cells = (self.thread_memory() / BYTES_PER_CELL).clamp(1 << 12, 1 << 20);
+        let mut sample = source.sample((pairs / heavy_pairs * SAMPLES_PER_BUCKET).min(max_cells as u64) as usize)?;
+        sample.sort_unstable();
+        let heavy_samples = (sample.len() as u64 * heavy_pairs / pairs) as usize;
+        Ok(DigitTree::grown(&self.shape, digit, &sample, heavy_samples, max_cells))
+    }
+
+    /// How many pairs each of the tree's cells has.
+    fn histogram(&self, source: &dyn Pairs, tree: &DigitTree) -> Result<Vec<u64>> {
         let count_part = |_: &mut (), part| {
-            let (mut counts, mut cells) = (vec![0; tree.cells()], [0; BATCH]);
+            let mut counts = vec![0; tree.cells()];
+            let mut cells = [0; BATCH];
             source.scan(part, &mut |keys, _| {
                 for keys in keys.chunks(BATCH) {
                     let counts = &mut counts[..];
-                    for_each_place(tree.place(keys, &mut cells), |_, cell| counts[cell] += 1);
+                    for_each_target(tree.cells_of(keys, &mut cells), |_, cell| counts[cell] += 1);
                 }
                 Ok(())
             })?;
             Ok::<Vec<u64>, Error>(counts)
         };
-        in_order(source.parts(), self.budget.threads, count_part, |part| {
-            counts.iter_mut().zip(part).for_each(|(sum, count)| *sum += count);
+        let mut totals = vec![0; tree.cells()];
+        in_order(source.parts(), self.budget.threads, count_part, |counts| {
+            totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
             Ok(())
         })?;
-        let siblings = tree.cut(&self.shape, prefix, counts);
-        match &siblings.iter().map(Siblings::run).collect::<Vec<_>>()[..] {
-            [] => Ok(()),
-            [run] => self.finish(source, *run),
-            runs => self.distribute(source, &tree, runs),
-        }
+        Ok(totals)
     }
 
-    /// Branches wherever a cell looks too large to be sorted in memory, allowing for the sample's error.
-    fn tree(&self, source: &dyn Pairs, digit: Digit, pairs: u64) -> Result<Tree> {
-        let common = (self.capacity() * 2 / 3).min(2 * BEST_BUCKET);
-        if pairs <= self.capacity() || digit.depth == self.shape.depth {
-            return Ok(Tree::flat(digit));
-        }
-        let most_cells = (self.thread_memory() / BYTES_A_CELL).clamp(1 << 12, 1 << 20);
-        let mut sample = source.sample((pairs / common * SAMPLED_A_BUCKET).min(most_cells as u64) as usize)?;
-        sample.sort_unstable();
-        let common = (sample.len() as u64 * common / pairs) as usize;
-        Ok(Tree::grown(&self.shape, digit, &sample, common, most_cells))
-    }
-
-    /// Sorts a source that holds exactly the pairs of `run`.
-    fn finish(&mut self, source: &dyn Pairs, run: Run) -> Result<()> {
-        match run.nodes {
-            _ if run.pairs() <= self.capacity().min(BEST_BUCKET) => self.finish_in_memory(&[(source, run)]),
-            [node] if node.is_list => self.stream_list(source, node),
-            [node] => self.split(source, node.key, run.digit.depth, node.pairs),
-            _ => self.distribute(source, &Tree::flat(run.digit), &[Run { base: 0, ..run }]),
+    fn sort_run(&mut self, job: Job) -> Result<()> {
+        let Job { source, run } = job;
+        match run.groups {
+            _ if run.pairs() <= self.bucket_pairs() => self.sort_in_memory(&[job]),
+            [group] if group.is_list => self.stream_list(source, group),
+            [group] => self.split(source, group.key, run.digit.depth, group.pairs),
+            _ => self.sort_on_disk(source, &DigitTree::flat(run.digit), &[Run { base: 0, ..run }]),
         }
     }
 
     /// Sorts a source that holds exactly the pairs of `runs`, through buckets on disk.
-    fn distribute(&mut self, source: &dyn Pairs, tree: &Tree, runs: &[Run]) -> Result<()> {
+    fn sort_on_disk(&mut self, source: &dyn Pairs, tree: &DigitTree, runs: &[Run]) -> Result<()> {
         let pairs: u64 = runs.iter().map(Run::pairs).sum();
-        let most_buckets = (self.thread_memory() / 2 / SMALLEST_BLOCK).clamp(2, 4096);
-        let wave = WAVE_PAIRS.max(pairs / MAX_WAVES);
-        let size = self.capacity().min(BEST_BUCKET).max(pairs.min(wave) / most_buckets as u64);
+        // Each bucket has an open block, and these may take half of a thread's memory.
+        let block_memory = self.thread_memory() / 2;
+        let max_buckets = (block_memory / MIN_BLOCK_BYTES).clamp(2, MAX_BUCKETS_PER_PASS);
+        let pass_pairs = MIN_PASS_PAIRS.max(pairs / MAX_PASSES);
+        let bucket_pairs = self.bucket_pairs().max(pairs.min(pass_pairs) / max_buckets as u64);
         let mut buckets = Vec::new();
         for &run in runs {
-            let own = portions(run.nodes, size, usize::MAX, |node| node.pairs);
-            buckets.extend(own.into_iter().map(|nodes| Run { nodes, ..run }));
+            let chunks = chunks_by_weight(run.groups, bucket_pairs, usize::MAX, |group| group.pairs);
+            buckets.extend(chunks.into_iter().map(|groups| Run { groups, ..run }));
         }
-        let waves = portions(&buckets, wave, most_buckets, Run::pairs);
-        waves.iter().try_for_each(|buckets| self.deal(source, tree, buckets, waves.len() == 1))
-    }
-
-    fn deal(&mut self, source: &dyn Pairs, tree: &Tree, buckets: &[Run], is_whole: bool) -> Result<()> {
-        let room = (self.thread_memory() / 2 / buckets.len()).clamp(SMALLEST_BLOCK, LARGEST_BLOCK);
-        let deal = Deal { shape: &self.shape, tree, buckets, is_whole, block_bytes: 1 << room.ilog2() };
-        let spill = Spill::new(self.disk, &mut self.files, &deal, source, self.budget.threads)?;
-        let stored: Vec<_> = (0..buckets.len()).map(|index| spill.bucket(index)).collect();
-        let jobs: Vec<(&dyn Pairs, Run)> = stored.iter().zip(buckets).map(|(pairs, &run)| (pairs as _, run)).collect();
-        let capacity = self.capacity();
-        let fits = |job: &(_, Run)| job.1.pairs() <= capacity;
-        jobs.chunk_by(|a, b| fits(a) && fits(b)).try_for_each(|jobs| match jobs {
-            [job] if !fits(job) => self.finish(job.0, job.1),
-            _ => self.finish_in_memory(jobs),
-        })?;
-        self.files.take_back(spill);
+        let passes = chunks_by_weight(&buckets, pass_pairs, max_buckets, Run::pairs);
+        for &buckets in &passes {
+            let block_bytes = 1 << (block_memory / buckets.len()).clamp(MIN_BLOCK_BYTES, MAX_BLOCK_BYTES).ilog2();
+            let pass = Pass { shape: &self.shape, tree, buckets, takes_every_pair: passes.len() == 1, block_bytes };
+            let spill = Spill::new(self.disk, &mut self.files, &pass, source, self.budget.threads)?;
+            self.sort_buckets(&spill, buckets)?;
+            self.files.recycle(spill);
+        }
         Ok(())
     }
 
-    fn finish_in_memory(&mut self, jobs: &[(&dyn Pairs, Run)]) -> Result<()> {
-        let (shape, disk) = (self.shape, self.disk);
-        let sort = |space: &mut Workspace, job: usize| {
-            let changed = || Error::io("sort the index in", disk.root())(io::ErrorKind::InvalidData.into());
-            space.finish(&shape, jobs[job].1, jobs[job].0)?.ok_or_else(changed)
-        };
-        in_order(jobs.len(), self.budget.threads, sort, |lists: Lists| {
-            self.out.write(&lists.bytes)?;
-            for &(key, values, bytes) in &lists.entries {
-                self.dictionary.push(key, values.into(), bytes.into())?;
-            }
-            self.report(lists.entries.iter().map(|entry| u64::from(entry.1)).sum())
+    /// Neighbours that fit in memory are sorted side by side. A larger bucket gets all threads to itself.
+    fn sort_buckets(&mut self, spill: &Spill, buckets: &[Run]) -> Result<()> {
+        let sources: Vec<_> = (0..buckets.len()).map(|index| spill.bucket(index)).collect();
+        let jobs: Vec<Job> = sources.iter().zip(buckets).map(|(source, &run)| Job { source, run }).collect();
+        let capacity = self.capacity();
+        let fits = |job: &Job| job.run.pairs() <= capacity;
+        jobs.chunk_by(|a, b| fits(a) && fits(b)).try_for_each(|jobs| match jobs {
+            [job] if !fits(job) => self.sort_run(*job),
+            _ => self.sort_in_memory(jobs),
         })
     }
 
-    fn stream_list(&mut self, source: &dyn Pairs, node: &Node) -> Result<()> {
-        let (start, mut writer, mut bytes) = (self.out.position(), ListWriter::new(node.pairs), Vec::new());
+    fn sort_in_memory(&mut self, jobs: &[Job]) -> Result<()> {
+        let Self { shape, disk, .. } = *self;
+        let sort = |workspace: &mut Workspace, index: usize| {
+            let Job { source, run } = jobs[index];
+            // The source gave other pairs than when they were counted.
+            workspace.sort(&shape, run, source)?.ok_or_else(|| sort_error(disk, io::ErrorKind::InvalidData))
+        };
+        in_order(jobs.len(), self.budget.threads, sort, |lists: Lists| {
+            self.out.write(&lists.bytes)?;
+            for entry in &lists.entries {
+                self.dictionary.push(entry.key, entry.values.into(), entry.bytes.into())?;
+            }
+            self.report_progress(lists.entries.iter().map(|entry| u64::from(entry.values)).sum())
+        })
+    }
+
+    /// Writes a source that is one list, and so is in order already.
+    fn stream_list(&mut self, source: &dyn Pairs, group: &Group) -> Result<()> {
+        debug_assert!(group.is_list);
+        let start = self.out.position();
+        let mut writer = ListWriter::new(group.pairs);
+        let mut bytes = Vec::new();
         for part in 0..source.parts() {
             source.scan(part, &mut |_, values| {
                 bytes.clear();
                 writer.push(values, &mut bytes);
                 self.out.write(&bytes)?;
-                self.report(values.len() as u64)
+                self.report_progress(values.len() as u64)
             })?;
         }
-        self.dictionary.push(node.key, node.pairs, self.out.position() - start)
+        self.dictionary.push(group.key, group.pairs, self.out.position() - start)
     }
 
-    fn report(&self, pairs: u64) -> Result<()> {
-        let stopped = || Error::io("sort the index in", self.disk.root())(io::ErrorKind::Interrupted.into());
-        (self.budget.progress)(pairs).then_some(()).ok_or_else(stopped)
+    fn report_progress(&self, pairs: u64) -> Result<()> {
+        if (self.budget.progress)(pairs) { Ok(()) } else { Err(sort_error(self.disk, io::ErrorKind::Interrupted)) }
     }
+}
+
+fn sort_error(disk: &dyn Disk, kind: io::ErrorKind) -> Error {
+    Error::io("sort the index in", disk.root())(kind.into())
 }

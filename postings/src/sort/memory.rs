@@ -1,92 +1,112 @@
-//! Finishing a bucket that fits in memory.
+//! Sorting a bucket that fits in memory.
 
 use gramstore_pagefile::Result;
 
-use super::cut::{Digit, Node, Run, cut};
+use super::groups::{Digit, Group, Run, group_cells};
 use super::pairs::Pairs;
 use crate::list::ListWriter;
 use crate::shape::{Cut, Shape};
 
 /// Below this many pairs, comparing costs less than counting a digit.
-const FEW: usize = 48;
+const MIN_RADIX_PAIRS: usize = 48;
 
 /// Finished lists, in order.
 #[derive(Default)]
 pub(super) struct Lists {
     pub bytes: Vec<u8>,
-    /// The key, values and bytes of each.
-    pub entries: Vec<(u64, u32, u32)>,
+    pub entries: Vec<ListEntry>,
+}
+
+/// What the dictionary must know of a list.
+pub(super) struct ListEntry {
+    pub key: u64,
+    pub values: u32,
+    pub bytes: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pair {
+    key: u64,
+    value: u64,
 }
 
 /// One thread's space, kept from bucket to bucket.
 #[derive(Default)]
 pub(super) struct Workspace {
-    pairs: Vec<[u64; 2]>,
-    spare: Vec<[u64; 2]>,
+    pairs: Vec<Pair>,
+    spare: Vec<Pair>,
 }
 
 impl Workspace {
     /// Sorts a bucket that holds exactly the pairs of `run`. Returns `None` if it holds others.
-    pub fn finish(&mut self, shape: &Shape, run: Run, bucket: &dyn Pairs) -> Result<Option<Lists>> {
-        let (Run { digit, nodes, .. }, total) = (run, run.pairs() as usize);
-        let largest = nodes.iter().filter(|node| !node.is_list).map(|node| node.pairs as usize).max().unwrap_or(0);
-        self.pairs.resize(self.pairs.len().max(total), [0; 2]);
-        self.spare.resize(self.spare.len().max(largest), [0; 2]);
-        let (mut dealer, mut sound) = (Dealer::new(digit, nodes), true);
+    pub fn sort(&mut self, shape: &Shape, run: Run, bucket: &dyn Pairs) -> Result<Option<Lists>> {
+        let Run { digit, groups, .. } = run;
+        let total = run.pairs() as usize;
+        let largest = groups.iter().filter(|group| !group.is_list).map(|group| group.pairs as usize).max().unwrap_or(0);
+        self.pairs.resize(self.pairs.len().max(total), Pair::default());
+        self.spare.resize(self.spare.len().max(largest), Pair::default());
+        let mut partitioner = Partitioner::new(digit, groups);
+        let mut are_expected = true;
         for part in 0..bucket.parts() {
             bucket.scan(part, &mut |keys, values| {
-                sound &= dealer.deal(keys.iter().zip(values).map(|(&key, &value)| [key, value]), &mut self.pairs);
+                are_expected &= partitioner
+                    .scatter(keys.iter().zip(values).map(|(&key, &value)| Pair { key, value }), &mut self.pairs);
                 Ok(())
             })?;
         }
-        if !sound || !dealer.is_complete(nodes) {
+        if !are_expected || !partitioner.is_complete(groups) {
             return Ok(None);
         }
         let lists = Lists { bytes: Vec::with_capacity(total * 7 / 2), entries: Vec::new() };
         let mut sorter = Sorter { shape, lists, values: Vec::new() };
-        sorter.finish_nodes(digit, nodes, &mut self.pairs, &mut self.spare);
+        sorter.sort_groups(digit, groups, &mut self.pairs, &mut self.spare);
         Ok(Some(sorter.lists))
     }
 }
 
-/// Moves pairs to their node's part of an array, keeping their order.
-struct Dealer {
+/// Moves pairs to their group's part of an array, keeping their order.
+struct Partitioner {
     digit: Digit,
     first_cell: usize,
-    node_of_cell: Vec<u16>,
-    next_place: Vec<u32>,
+    group_of_cell: Vec<u16>,
+    /// Where each group's next pair goes.
+    next_slot: Vec<u32>,
 }
 
-impl Dealer {
-    fn new(digit: Digit, nodes: &[Node]) -> Self {
-        let first_cell = nodes.first().map_or(0, |node| node.cells.start);
-        let (mut node_of_cell, mut next_place, mut place) = (Vec::new(), Vec::with_capacity(nodes.len()), 0);
-        for (index, node) in nodes.iter().enumerate() {
-            node_of_cell.resize(node.cells.end - first_cell, index as u16);
-            next_place.push(place);
-            place += node.pairs as u32;
+impl Partitioner {
+    fn new(digit: Digit, groups: &[Group]) -> Self {
+        let first_cell = groups.first().map_or(0, |group| group.cells.start);
+        let mut group_of_cell = Vec::new();
+        let mut next_slot = Vec::with_capacity(groups.len());
+        let mut next = 0;
+        for (index, group) in groups.iter().enumerate() {
+            group_of_cell.resize(group.cells.end - first_cell, index as u16);
+            next_slot.push(next);
+            next += group.pairs as u32;
         }
-        Self { digit, first_cell, node_of_cell, next_place }
+        Self { digit, first_cell, group_of_cell, next_slot }
     }
 
+    /// Returns false at a pair that the histogram did not count.
     #[inline]
-    fn deal(&mut self, pairs: impl Iterator<Item = [u64; 2]>, out: &mut [[u64; 2]]) -> bool {
+    fn scatter(&mut self, pairs: impl Iterator<Item = Pair>, out: &mut [Pair]) -> bool {
         for pair in pairs {
-            let cell = self.digit.cell(pair[0]).wrapping_sub(self.first_cell);
-            let Some(&node) = self.node_of_cell.get(cell) else { return false };
-            let place = &mut self.next_place[usize::from(node)];
-            let Some(slot) = out.get_mut(*place as usize) else { return false };
+            let cell = self.digit.cell(pair.key).wrapping_sub(self.first_cell);
+            let Some(&group) = self.group_of_cell.get(cell) else { return false };
+            let next = &mut self.next_slot[usize::from(group)];
+            let Some(slot) = out.get_mut(*next as usize) else { return false };
             *slot = pair;
-            *place += 1;
+            *next += 1;
         }
         true
     }
 
-    fn is_complete(&self, nodes: &[Node]) -> bool {
+    /// Whether each group got as many pairs as were counted for it.
+    fn is_complete(&self, groups: &[Group]) -> bool {
         let mut end = 0;
-        nodes.iter().zip(&self.next_place).all(|(node, &place)| {
-            end += node.pairs;
-            end == u64::from(place)
+        groups.iter().zip(&self.next_slot).all(|(group, &next)| {
+            end += group.pairs;
+            end == u64::from(next)
         })
     }
 }
@@ -98,41 +118,46 @@ struct Sorter<'a> {
 }
 
 impl Sorter<'_> {
-    fn finish_nodes(&mut self, digit: Digit, nodes: &[Node], mut pairs: &mut [[u64; 2]], spare: &mut [[u64; 2]]) {
-        for node in nodes {
+    /// `pairs` has those of each group in turn, and `spare` room for the largest that is not a list.
+    fn sort_groups(&mut self, digit: Digit, groups: &[Group], mut pairs: &mut [Pair], spare: &mut [Pair]) {
+        for group in groups {
             let own;
-            (own, pairs) = pairs.split_at_mut(node.pairs as usize);
-            if node.is_list {
-                self.write(node.key, own);
+            (own, pairs) = pairs.split_at_mut(group.pairs as usize);
+            if group.is_list {
+                self.write(group.key, own);
             } else {
-                self.split(node.key, digit.depth, own, &mut spare[..node.pairs as usize]);
+                self.split(group.key, digit.depth, own, &mut spare[..group.pairs as usize]);
             }
         }
     }
 
-    fn split(&mut self, prefix: u64, depth: u32, pairs: &mut [[u64; 2]], spare: &mut [[u64; 2]]) {
-        if self.shape.cut == Cut::Fixed && pairs.len() < FEW {
-            pairs.sort_by_key(|pair| pair[0]);
-            return pairs.chunk_by(|a, b| a[0] == b[0]).for_each(|run| self.write(run[0][0], run));
+    /// Sorts pairs whose keys share the first `depth` symbols, which are `prefix`.
+    fn split(&mut self, prefix: u64, depth: u32, pairs: &mut [Pair], spare: &mut [Pair]) {
+        if self.shape.cut == Cut::Fixed && pairs.len() < MIN_RADIX_PAIRS {
+            pairs.sort_by_key(|pair| pair.key);
+            return pairs.chunk_by(|a, b| a.key == b.key).for_each(|run| self.write(run[0].key, run));
         }
         let digit = Digit::after(self.shape, depth, pairs.len() as u64);
         let mut counts = vec![0; digit.cells()];
-        pairs.iter().for_each(|pair| counts[digit.cell(pair[0])] += 1);
-        let nodes = cut(self.shape, digit, prefix, &mut counts);
-        if nodes.len() == 1 {
-            return self.finish_nodes(digit, &nodes, pairs, spare);
+        pairs.iter().for_each(|pair| counts[digit.cell(pair.key)] += 1);
+        let groups = group_cells(self.shape, digit, prefix, &mut counts);
+        if groups.len() == 1 {
+            return self.sort_groups(digit, &groups, pairs, spare);
         }
-        Dealer::new(digit, &nodes).deal(pairs.iter().copied(), spare);
-        self.finish_nodes(digit, &nodes, spare, pairs);
+        let are_expected = Partitioner::new(digit, &groups).scatter(pairs.iter().copied(), spare);
+        debug_assert!(are_expected);
+        self.sort_groups(digit, &groups, spare, pairs);
     }
 
-    fn write(&mut self, key: u64, pairs: &[[u64; 2]]) {
-        let (start, mut writer) = (self.lists.bytes.len(), ListWriter::new(pairs.len() as u64));
+    fn write(&mut self, key: u64, pairs: &[Pair]) {
+        let start = self.lists.bytes.len();
+        let mut writer = ListWriter::new(pairs.len() as u64);
         for pairs in pairs.chunks(4096) {
             self.values.clear();
-            self.values.extend(pairs.iter().map(|pair| pair[1]));
+            self.values.extend(pairs.iter().map(|pair| pair.value));
             writer.push(&self.values, &mut self.lists.bytes);
         }
-        self.lists.entries.push((key, pairs.len() as u32, (self.lists.bytes.len() - start) as u32));
+        let bytes = (self.lists.bytes.len() - start) as u32;
+        self.lists.entries.push(ListEntry { key, values: pairs.len() as u32, bytes });
     }
 }

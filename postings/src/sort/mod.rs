@@ -1,16 +1,23 @@
 //! The external sort: from (key, value) pairs in value order to lists in key order.
 //!
-//! It is a stable distribution sort, most significant digit first. Counting a digit says which keys share a list
-//! and which must be split further; the pairs are then dealt into buckets on disk, and each bucket is finished in
-//! memory. Stability keeps every list's values in order, so nothing is ever compared or merged.
+//! It is a stable radix sort, most significant digit first. Stability keeps every list's values in order, so nothing
+//! is ever compared or merged.
+//!
+//! 1. A *digit* is the next few symbols of a key, and each of its values is a *cell* of a histogram (`groups`,
+//!    `digit_tree`).
+//! 2. The histogram's cells are gathered into *groups*. Each is a finished list, or a prefix that the next digit must
+//!    split (`groups`).
+//! 3. The pairs are partitioned into *buckets* on disk, each a run of groups that fits in memory (`driver`, `spill`).
+//!    A large input takes several *passes*, one key range each, to limit temporary disk use.
+//! 4. Each bucket is sorted in memory, and its lists are encoded (`memory`).
 
-mod cut;
+mod digit_tree;
 mod driver;
+mod groups;
 mod memory;
 mod pairs;
 mod scatter;
 mod spill;
-mod tree;
 
 pub use driver::{Budget, Built, build_lists};
 pub use pairs::{Pairs, Visit};

@@ -14,14 +14,23 @@ pub trait Pairs: Sync {
     /// How many parts there are.
     fn parts(&self) -> usize;
     /// Visits one part's pairs, a few thousand at a time.
+    ///
+    /// # Errors
+    /// Any error of reading the pairs, or of `visit`.
     fn scan(&self, part: usize, visit: Visit) -> Result<()>;
 
     /// As [`Pairs::scan`], but it may pass over pairs whose keys are not `wanted`.
+    ///
+    /// # Errors
+    /// Any error of reading the pairs, or of `visit`.
     fn scan_within(&self, part: usize, _wanted: &RangeInclusive<u64>, visit: Visit) -> Result<()> {
         self.scan(part, visit)
     }
 
     /// About `count` keys from all over the input, or none. With them a large sort writes less.
+    ///
+    /// # Errors
+    /// Any error of reading the pairs.
     fn sample(&self, _count: usize) -> Result<Vec<u64>> {
         Ok(Vec::new())
     }

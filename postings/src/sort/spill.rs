@@ -3,25 +3,31 @@
 //! Each part of the input has a temporary file, in which each bucket is a chain of blocks. A pair is two bytes of
 //! gap from the bucket's last value (or an escape and eight bytes), then as many bytes of key as tell it apart.
 
-use gramstore_pagefile::{Disk, Result, Scratch, prefetch};
-use parking_lot::Mutex;
+use std::sync::Mutex;
 
-use super::cut::Run;
+use gramstore_pagefile::{Disk, Result, Scratch, prefetch};
+
+use super::digit_tree::DigitTree;
+use super::groups::Run;
 use super::pairs::{Pairs, Visit};
-use super::scatter::{BATCH, for_each_place};
-use super::tree::Tree;
-use crate::parallel::in_order;
+use super::scatter::{BATCH, for_each_target};
+use crate::parallel::{in_order, lock};
 use crate::shape::Shape;
 
 const ESCAPE: u16 = u16::MAX;
-const LONGEST_PAIR: usize = 18;
+/// The bytes of a gap below [`ESCAPE`], and of any other.
+const SHORT_GAP: usize = 2;
+const LONG_GAP: usize = SHORT_GAP + 8;
+const LONGEST_PAIR: usize = LONG_GAP + 8;
 /// A block starts with its checksum, its length and the offset of the next.
 const HEADER: usize = 16;
 
 /// How one bucket's keys are shortened.
 #[derive(Clone, Copy)]
 struct Packing {
+    /// Subtracted from each.
     base: u64,
+    /// How many are left of it.
     bytes: usize,
 }
 
@@ -33,10 +39,17 @@ struct Chain {
     last_bytes: usize,
 }
 
-/// Pairs dealt into buckets.
+/// The file of one part of the input, and each bucket's chain in it.
+struct PartFile {
+    file: Scratch,
+    chains: Vec<Chain>,
+}
+
+/// Pairs partitioned into buckets.
 pub(super) struct Spill {
-    parts: Vec<(Scratch, Vec<Chain>)>,
+    parts: Vec<PartFile>,
     packings: Vec<Packing>,
+    /// The low bits that are zero in every key.
     unused_bits: u32,
     block_bytes: usize,
     number: u32,
@@ -44,63 +57,79 @@ pub(super) struct Spill {
 
 /// The temporary files that are not in use. Writing over one costs far less than growing another.
 #[derive(Default)]
-pub(super) struct Files {
+pub(super) struct SpillFiles {
     spare: Vec<Scratch>,
+    /// How many spills there have been.
     spills: u32,
 }
 
-impl Files {
-    pub fn take_back(&mut self, spill: Spill) {
-        self.spare.extend(spill.parts.into_iter().map(|part| part.0));
+impl SpillFiles {
+    pub fn recycle(&mut self, spill: Spill) {
+        self.spare.extend(spill.parts.into_iter().map(|part| part.file));
     }
 }
 
-/// What to deal, and with what means.
-pub(super) struct Deal<'a> {
+/// One reading of the input, which fills some buckets.
+pub(super) struct Pass<'a> {
     pub shape: &'a Shape,
-    pub tree: &'a Tree,
+    pub tree: &'a DigitTree,
     /// In order, with no pairs between them.
     pub buckets: &'a [Run<'a>],
     /// Otherwise the source has other pairs too, which are passed over.
-    pub is_whole: bool,
+    pub takes_every_pair: bool,
     pub block_bytes: usize,
 }
 
-impl Deal<'_> {
-    fn part(&self, source: &dyn Pairs, part: usize, owners: &[u16], writer: &mut PartWriter) -> Result<()> {
+impl Pass<'_> {
+    /// Partitions one part of the input.
+    fn partition(
+        &self,
+        source: &dyn Pairs,
+        part: usize,
+        bucket_of_cell: &[u16],
+        writer: &mut PartWriter,
+    ) -> Result<()> {
         let mut cells = [0; BATCH];
         let visit: Visit = &mut |keys, values| {
             for (keys, values) in keys.chunks(BATCH).zip(values.chunks(BATCH)) {
-                let buckets = self.tree.place(keys, &mut cells);
-                buckets.iter_mut().for_each(|cell| *cell = owners[*cell as usize].into());
+                let buckets = self.tree.cells_of(keys, &mut cells);
+                buckets.iter_mut().for_each(|cell| *cell = bucket_of_cell[*cell as usize].into());
                 writer.push(buckets, keys, values)?;
             }
             Ok(())
         };
         let wanted = *self.buckets[0].keys().start()..=*self.buckets[self.buckets.len() - 1].keys().end();
-        if self.is_whole { source.scan(part, visit) } else { source.scan_within(part, &wanted, visit) }
+        if self.takes_every_pair { source.scan(part, visit) } else { source.scan_within(part, &wanted, visit) }
     }
 }
 
 impl Spill {
-    pub fn new(disk: &dyn Disk, files: &mut Files, deal: &Deal, source: &dyn Pairs, threads: usize) -> Result<Self> {
-        let unused_bits = 64 - deal.shape.depth * deal.shape.bits;
+    pub fn new(
+        disk: &dyn Disk,
+        files: &mut SpillFiles,
+        pass: &Pass,
+        source: &dyn Pairs,
+        threads: usize,
+    ) -> Result<Self> {
+        let unused_bits = 64 - pass.shape.depth * pass.shape.bits;
         let packing = |(base, last): (u64, u64)| {
             let bits = u64::BITS - ((last - base) >> unused_bits).leading_zeros();
             Packing { base, bytes: bits.div_ceil(8) as usize }
         };
-        let packings = deal.buckets.iter().map(|run| packing(run.keys().into_inner())).collect();
+        let packings = pass.buckets.iter().map(|run| packing(run.keys().into_inner())).collect();
         files.spills = files.spills.wrapping_add(1);
-        let (block_bytes, number) = (deal.block_bytes, files.spills);
-        let mut spill = Self { parts: Vec::new(), packings, unused_bits, block_bytes, number };
-        let (owners, spare, mut parts) = (deal.tree.owners(deal.buckets), Mutex::new(&mut files.spare), Vec::new());
-        let deal_part = |_: &mut (), part| {
-            let file = spare.lock().pop();
+        let mut spill =
+            Self { parts: Vec::new(), packings, unused_bits, block_bytes: pass.block_bytes, number: files.spills };
+        let bucket_of_cell = pass.tree.bucket_of_each_cell(pass.buckets);
+        let spare = Mutex::new(&mut files.spare);
+        let mut parts = Vec::new();
+        let write_part = |_: &mut (), part| {
+            let file = lock(&spare).pop();
             let mut writer = PartWriter::new(file.map_or_else(|| Scratch::new(disk), Ok)?, &spill);
-            deal.part(source, part, &owners, &mut writer)?;
+            pass.partition(source, part, &bucket_of_cell, &mut writer)?;
             writer.finish()
         };
-        in_order(source.parts(), threads, deal_part, |part| {
+        in_order(source.parts(), threads, write_part, |part| {
             parts.push(part);
             Ok(())
         })?;
@@ -128,21 +157,42 @@ struct OpenBlock {
     offset: u64,
 }
 
-/// Pairs whose places in the blocks are known.
+/// Pairs whose offsets in the blocks are known.
 struct Staged {
-    places: [u32; BATCH],
+    offsets: [u32; BATCH],
     gaps: [u64; BATCH],
     keys: [u64; BATCH],
+}
+
+impl Staged {
+    /// Encodes the first `count` pairs. Each key is written whole, and the next pair overwrites its unused bytes.
+    #[inline(always)]
+    fn write(&self, count: usize, blocks: &mut [u8]) {
+        for_each_target(&self.offsets[..count], |index, offset| {
+            let room = &mut blocks[offset..][..LONGEST_PAIR];
+            let gap = self.gaps[index];
+            let key = self.keys[index].to_le_bytes();
+            if gap < u64::from(ESCAPE) {
+                room[..SHORT_GAP].copy_from_slice(&(gap as u16).to_le_bytes());
+                room[SHORT_GAP..][..8].copy_from_slice(&key);
+            } else {
+                room[..SHORT_GAP].copy_from_slice(&ESCAPE.to_le_bytes());
+                room[SHORT_GAP..LONG_GAP].copy_from_slice(&gap.to_le_bytes());
+                room[LONG_GAP..].copy_from_slice(&key);
+            }
+        });
+    }
 }
 
 struct PartWriter<'a> {
     spill: &'a Spill,
     file: Scratch,
-    /// One for each bucket, and then a place for pairs that have none.
+    /// One for each bucket, and then a dump for pairs that have none.
     blocks: Vec<u8>,
     staged: Box<Staged>,
     open: Vec<OpenBlock>,
     chains: Vec<Chain>,
+    /// The end of the last block that has an offset in the file.
     claimed: u64,
 }
 
@@ -154,7 +204,7 @@ impl<'a> PartWriter<'a> {
             open.map(|(&packing, offset)| OpenBlock { packing, last: 0, filled: HEADER, offset }).collect();
         let chains = open.iter().map(|block| Chain { first_block: block.offset, blocks: 0, last_bytes: 0 }).collect();
         let bytes = open.len() * spill.block_bytes;
-        let staged = Box::new(Staged { places: [0; BATCH], gaps: [0; BATCH], keys: [0; BATCH] });
+        let staged = Box::new(Staged { offsets: [0; BATCH], gaps: [0; BATCH], keys: [0; BATCH] });
         Self { spill, file, blocks: vec![0; bytes + LONGEST_PAIR], staged, open, chains, claimed: bytes as u64 }
     }
 
@@ -162,41 +212,37 @@ impl<'a> PartWriter<'a> {
     fn push(&mut self, buckets: &[u32], keys: &[u64], values: &[u64]) -> Result<()> {
         let mut done = 0;
         while done < buckets.len() {
-            let (taken, full) = self.claim(&buckets[done..], &keys[done..], &values[done..]);
-            let (blocks, Staged { places, gaps, keys }) = (&mut self.blocks[..], &*self.staged);
-            for_each_place(&places[..taken], |index, place| {
-                let (room, gap, key) = (&mut blocks[place..][..LONGEST_PAIR], gaps[index], keys[index].to_le_bytes());
-                if gap < u64::from(ESCAPE) {
-                    room[..2].copy_from_slice(&(gap as u16).to_le_bytes());
-                    room[2..10].copy_from_slice(&key);
-                } else {
-                    room[..2].copy_from_slice(&ESCAPE.to_le_bytes());
-                    room[2..10].copy_from_slice(&gap.to_le_bytes());
-                    room[10..].copy_from_slice(&key);
-                }
-            });
+            let (taken, full) = self.stage(&buckets[done..], &keys[done..], &values[done..]);
+            self.staged.write(taken, &mut self.blocks);
             done += taken;
-            full.map_or(Ok(()), |bucket| self.flush(bucket))?;
+            if let Some(bucket) = full {
+                self.flush(bucket)?;
+            }
         }
         Ok(())
     }
 
     /// Stages pairs until a block is full. Returns how many it took, and that block's bucket.
     #[inline(always)]
-    fn claim(&mut self, buckets: &[u32], keys: &[u64], values: &[u64]) -> (usize, Option<usize>) {
-        let (size, unused_bits, staged) = (self.spill.block_bytes, self.spill.unused_bits, &mut *self.staged);
-        let (blocks, all_open) = (&self.blocks[..], &mut self.open[..]);
+    fn stage(&mut self, buckets: &[u32], keys: &[u64], values: &[u64]) -> (usize, Option<usize>) {
+        let Spill { block_bytes: size, unused_bits, .. } = *self.spill;
+        let staged = &mut *self.staged;
+        let blocks = &self.blocks[..];
+        let all_open = &mut self.open[..];
         for (index, ((&bucket, &key), &value)) in buckets.iter().zip(keys).zip(values).enumerate().take(BATCH) {
             let Some(open) = all_open.get_mut(bucket as usize) else {
-                (staged.places[index], staged.gaps[index]) = ((blocks.len() - LONGEST_PAIR) as u32, 0);
+                staged.offsets[index] = (blocks.len() - LONGEST_PAIR) as u32;
+                staged.gaps[index] = 0;
                 continue;
             };
-            let (place, gap) = (bucket as usize * size + open.filled, value - open.last);
-            (staged.places[index], staged.gaps[index]) = (place as u32, gap);
+            let offset = bucket as usize * size + open.filled;
+            let gap = value - open.last;
+            staged.offsets[index] = offset as u32;
+            staged.gaps[index] = gap;
             staged.keys[index] = (key - open.packing.base) >> unused_bits;
-            prefetch(&blocks[place + LONGEST_PAIR - 1]);
+            prefetch(&blocks[offset + LONGEST_PAIR - 1]);
             open.last = value;
-            open.filled += open.packing.bytes + if gap < u64::from(ESCAPE) { 2 } else { 10 };
+            open.filled += open.packing.bytes + if gap < u64::from(ESCAPE) { SHORT_GAP } else { LONG_GAP };
             if open.filled + LONGEST_PAIR > size {
                 return (index + 1, Some(bucket as usize));
             }
@@ -206,7 +252,8 @@ impl<'a> PartWriter<'a> {
 
     #[cold]
     fn flush(&mut self, bucket: usize) -> Result<()> {
-        let (open, size) = (&mut self.open[bucket], self.spill.block_bytes);
+        let open = &mut self.open[bucket];
+        let size = self.spill.block_bytes;
         let block = &mut self.blocks[bucket * size..][..size.min(open.filled + LONGEST_PAIR)];
         self.chains[bucket].last_bytes = block.len();
         block[4..8].copy_from_slice(&(open.filled as u32).to_le_bytes());
@@ -214,19 +261,20 @@ impl<'a> PartWriter<'a> {
         let sum = self.spill.checksum(block);
         block[..4].copy_from_slice(&sum);
         self.file.write_at(open.offset, block)?;
-        (open.offset, open.filled) = (self.claimed, HEADER);
+        open.offset = self.claimed;
+        open.filled = HEADER;
         self.claimed += size as u64;
         self.chains[bucket].blocks += 1;
         Ok(())
     }
 
-    fn finish(mut self) -> Result<(Scratch, Vec<Chain>)> {
+    fn finish(mut self) -> Result<PartFile> {
         for bucket in 0..self.open.len() {
             if self.open[bucket].filled > HEADER {
                 self.flush(bucket)?;
             }
         }
-        Ok((self.file, self.chains))
+        Ok(PartFile { file: self.file, chains: self.chains })
     }
 }
 
@@ -242,34 +290,36 @@ impl Pairs for Bucket<'_> {
     }
 
     fn scan(&self, part: usize, visit: Visit) -> Result<()> {
-        let (file, chains) = &self.spill.parts[part];
-        let (Chain { first_block, blocks, last_bytes }, packing) =
-            (chains[self.index], self.spill.packings[self.index]);
-        let mask = u64::MAX.checked_shr(64 - 8 * packing.bytes as u32).unwrap_or(0);
-        let (mut block, mut offset, mut value) =
-            (vec![0; if blocks > 1 { self.spill.block_bytes } else { last_bytes }], first_block, 0);
-        let (mut keys, mut values) = (vec![0; BATCH], vec![0; BATCH]);
-        let word = |bytes: &[u8]| u64::from_le_bytes(*bytes.first_chunk().expect("a pair has room after it"));
-        for number in 1..=blocks {
-            block.truncate(if number == blocks { last_bytes } else { usize::MAX });
+        let PartFile { file, chains } = &self.spill.parts[part];
+        let chain = chains[self.index];
+        let packing = self.spill.packings[self.index];
+        let key_mask = u64::MAX.checked_shr(64 - 8 * packing.bytes as u32).unwrap_or(0);
+        let mut block = vec![0; if chain.blocks > 1 { self.spill.block_bytes } else { chain.last_bytes }];
+        let mut keys = vec![0; BATCH];
+        let mut values = vec![0; BATCH];
+        let mut offset = chain.first_block;
+        let mut value = 0;
+        for number in 1..=chain.blocks {
+            if number == chain.blocks {
+                block.truncate(chain.last_bytes);
+            }
             file.read_at(offset, &mut block)?;
             if block[..4] != self.spill.checksum(&block) {
                 return Err(file.garbled());
             }
-            let (mut at, filled) = (HEADER, (word(&block) >> 32) as usize);
-            offset = word(&block[8..]);
+            let filled = (first_word(&block) >> 32) as usize;
+            offset = first_word(&block[8..]);
+            let mut at = HEADER;
             while at < filled {
                 let mut count = 0;
                 while at < filled && count < BATCH {
                     let pair = &block[at..at + LONGEST_PAIR];
-                    let (gap, key_at) = match u16::from_le_bytes([pair[0], pair[1]]) {
-                        ESCAPE => (word(&pair[2..]), 10),
-                        gap => (u64::from(gap), 2),
-                    };
+                    let (gap, gap_bytes) = read_gap(pair);
                     value += gap;
-                    keys[count] = packing.base + ((word(&pair[key_at..]) & mask) << self.spill.unused_bits);
+                    keys[count] =
+                        packing.base + ((first_word(&pair[gap_bytes..]) & key_mask) << self.spill.unused_bits);
                     values[count] = value;
-                    at += key_at + packing.bytes;
+                    at += gap_bytes + packing.bytes;
                     count += 1;
                 }
                 visit(&keys[..count], &values[..count])?;
@@ -277,4 +327,18 @@ impl Pairs for Bucket<'_> {
         }
         Ok(())
     }
+}
+
+/// The gap that a pair starts with, and its length in bytes.
+#[inline(always)]
+fn read_gap(pair: &[u8]) -> (u64, usize) {
+    match u16::from_le_bytes([pair[0], pair[1]]) {
+        ESCAPE => (first_word(&pair[SHORT_GAP..]), LONG_GAP),
+        gap => (u64::from(gap), SHORT_GAP),
+    }
+}
+
+#[inline(always)]
+fn first_word(bytes: &[u8]) -> u64 {
+    u64::from_le_bytes(*bytes.first_chunk().expect("a pair has room after it"))
 }

@@ -7,8 +7,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 /// An inner page has two columns more than the table: the row's ordinal and the child page.
 pub(super) const MAX_COLUMNS: usize = 6;
 /// Reading a value loads eight bytes, so the last few of a page stay free.
-const ROOM: usize = PAYLOAD - 8;
+const USABLE_BYTES: usize = PAYLOAD - 8;
 const MAX_ROWS: usize = 2048;
+/// How far after the last row found a cursor looks first.
 const NEAR_ROWS: usize = 16;
 
 pub(super) type Row = [u64; MAX_COLUMNS];
@@ -32,17 +33,18 @@ struct ColumnHeader {
 
 /// What the values of a column on one page have in common.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
-    least: u64,
-    most: u64,
+pub(super) struct ColumnStats {
+    min: u64,
+    max: u64,
+    /// The OR of the values. Its trailing zeros are not stored.
     bits: u64,
 }
 
-impl Spread {
-    pub const EMPTY: Self = Self { least: u64::MAX, most: 0, bits: 0 };
+impl ColumnStats {
+    pub const EMPTY: Self = Self { min: u64::MAX, max: 0, bits: 0 };
 
     pub fn with(self, value: u64) -> Self {
-        Self { least: self.least.min(value), most: self.most.max(value), bits: self.bits | value }
+        Self { min: self.min.min(value), max: self.max.max(value), bits: self.bits | value }
     }
 
     fn shift(self) -> u32 {
@@ -51,16 +53,16 @@ impl Spread {
 
     /// A value must fit an eight-byte load at any bit offset, or else be whole bytes.
     fn width(self) -> usize {
-        match 64 - ((self.most - self.least) >> self.shift()).leading_zeros() as usize {
+        match 64 - ((self.max - self.min) >> self.shift()).leading_zeros() as usize {
             width @ ..=57 => width,
             _ => 64,
         }
     }
 }
 
-pub(super) fn fits(spreads: &[Spread], rows: usize) -> bool {
-    let columns = spreads.iter().map(|spread| size_of::<ColumnHeader>() + (spread.width() * rows).div_ceil(8));
-    rows <= MAX_ROWS && size_of::<Header>() + columns.sum::<usize>() <= ROOM
+pub(super) fn fits(all_stats: &[ColumnStats], rows: usize) -> bool {
+    let columns = all_stats.iter().map(|stats| size_of::<ColumnHeader>() + (stats.width() * rows).div_ceil(8));
+    rows <= MAX_ROWS && size_of::<Header>() + columns.sum::<usize>() <= USABLE_BYTES
 }
 
 pub(super) fn encode(rows: &[Row], columns: usize, level: usize, first_ordinal: u64) -> Vec<u8> {
@@ -71,19 +73,20 @@ pub(super) fn encode(rows: &[Row], columns: usize, level: usize, first_ordinal: 
         columns: columns as u8,
     };
     let mut page = header.as_bytes().to_vec();
-    let spreads: Vec<Spread> = (0..columns).map(|c| rows.iter().fold(Spread::EMPTY, |s, row| s.with(row[c]))).collect();
-    for spread in &spreads {
-        let header =
-            ColumnHeader { base: spread.least.into(), width: spread.width() as u8, shift: spread.shift() as u8 };
+    let all_stats: Vec<ColumnStats> =
+        (0..columns).map(|c| rows.iter().fold(ColumnStats::EMPTY, |s, row| s.with(row[c]))).collect();
+    for stats in &all_stats {
+        let header = ColumnHeader { base: stats.min.into(), width: stats.width() as u8, shift: stats.shift() as u8 };
         page.extend_from_slice(header.as_bytes());
     }
     let mut bit = 8 * page.len();
     page.resize(PAYLOAD, 0);
-    for (column, spread) in spreads.iter().enumerate() {
-        let (width, shift) = (spread.width(), spread.shift());
+    for (column, stats) in all_stats.iter().enumerate() {
+        let width = stats.width();
+        let shift = stats.shift();
         for row in rows {
             let word = page[bit / 8..].first_chunk_mut().expect("the rows fit");
-            *word = (u64::from_le_bytes(*word) | ((row[column] - spread.least) >> shift) << (bit % 8)).to_le_bytes();
+            *word = (u64::from_le_bytes(*word) | ((row[column] - stats.min) >> shift) << (bit % 8)).to_le_bytes();
             bit += width;
         }
         bit = bit.next_multiple_of(8);
@@ -116,7 +119,8 @@ impl Node {
         let (header, rest) = Header::ref_from_prefix(&page).ok()?;
         let count = table_columns + if header.level == 0 { 0 } else { 2 };
         let (headers, body) = <[ColumnHeader]>::ref_from_prefix_with_elems(rest, count).ok()?;
-        let (rows, mut at) = (usize::from(header.rows.get()), PAYLOAD - body.len());
+        let rows = usize::from(header.rows.get());
+        let mut at = PAYLOAD - body.len();
         let mut columns = [Column::default(); MAX_COLUMNS];
         for (column, &ColumnHeader { base, width, shift }) in columns.iter_mut().zip(headers) {
             if shift > 63 || (width > 57 && width != 64) {
@@ -126,14 +130,16 @@ impl Node {
             *column = Column { base: base.get(), mask, first_bit: 8 * at as u32, width, shift };
             at += (usize::from(width) * rows).div_ceil(8);
         }
-        let (first_ordinal, level) = (header.first_ordinal.get(), header.level);
-        let sound = usize::from(header.columns) == count && rows > 0 && at <= ROOM && first_ordinal < 1 << 62;
-        sound.then_some(Self { page, columns, first_ordinal, rows, level })
+        let first_ordinal = header.first_ordinal.get();
+        let level = header.level;
+        let is_valid =
+            usize::from(header.columns) == count && rows > 0 && at <= USABLE_BYTES && first_ordinal < 1 << 62;
+        is_valid.then_some(Self { page, columns, first_ordinal, rows, level })
     }
 
     #[inline(always)]
-    pub fn column(&self, column: usize) -> View<'_> {
-        View { bytes: self.page.padded(), column: self.columns[column] }
+    pub fn column(&self, column: usize) -> ColumnView<'_> {
+        ColumnView { bytes: self.page.padded(), column: self.columns[column] }
     }
 
     #[inline]
@@ -149,7 +155,7 @@ impl Node {
     /// The last of the page's own rows whose column is at most `value`, or else the first.
     #[inline]
     pub fn floor(&self, column: usize, value: u64) -> usize {
-        let mut search = Search::new(self, column, value);
+        let mut search = BinarySearch::new(self, column, value);
         while search.step() {}
         search.low
     }
@@ -157,16 +163,17 @@ impl Node {
     /// As [`Node::floor`], and quicker if that is `row` or one soon after it.
     #[inline]
     pub fn floor_from(&self, column: usize, value: u64, row: usize) -> usize {
-        let mut search = Search::new(self, column, value);
+        let mut search = BinarySearch::new(self, column, value);
         if row + NEAR_ROWS < self.rows && (search.view.get(row)..search.view.get(row + NEAR_ROWS)).contains(&value) {
-            (search.low, search.size) = (row, NEAR_ROWS);
+            search.low = row;
+            search.size = NEAR_ROWS;
         }
         while search.step() {}
         search.low
     }
 
-    /// Asks memory for all of a column at once, which is quicker than a search waiting for each line in turn.
-    pub fn warm(&self, column: usize) {
+    /// Loads each cache line of a column at once, which is quicker than a search waiting for each line in turn.
+    pub fn touch_column(&self, column: usize) {
         let Column { first_bit, width, .. } = self.columns[column];
         let bytes = self.page.iter().skip(first_bit as usize / 8).take(usize::from(width) * self.rows / 8);
         std::hint::black_box(bytes.step_by(64).fold(0, |any, byte| any | byte));
@@ -174,12 +181,12 @@ impl Node {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
+pub(super) struct ColumnView<'a> {
     bytes: &'a [u8; PAGE_SIZE],
     column: Column,
 }
 
-impl View<'_> {
+impl ColumnView<'_> {
     #[inline(always)]
     pub fn get(&self, row: usize) -> u64 {
         let Column { base, mask, first_bit, width, shift } = self.column;
@@ -191,14 +198,14 @@ impl View<'_> {
 
 /// A binary search that goes a step at a time, so that several can wait for memory together.
 #[derive(Clone, Copy)]
-pub(super) struct Search<'a> {
-    view: View<'a>,
+pub(super) struct BinarySearch<'a> {
+    view: ColumnView<'a>,
     value: u64,
     pub low: usize,
     size: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BinarySearch<'a> {
     #[inline(always)]
     pub fn new(node: &'a Node, column: usize, value: u64) -> Self {
         Self { view: node.column(column), value, low: 0, size: node.rows - 1 }

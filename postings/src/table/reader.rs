@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use gramstore_pagefile::{BATCH_PAGES, Error, PAYLOAD, Page, Reader, Region, Result};
 
-use super::node::{Node, Search};
+use super::node::{BinarySearch, Node};
 use crate::cpu::accelerated;
 
 /// So many searches wait for memory together.
@@ -30,6 +30,18 @@ pub struct Floor<const N: usize> {
     pub row: [u64; N],
     /// The one after it.
     pub next: [u64; N],
+}
+
+/// A page, and the ascending values whose floors lie under it.
+struct Probe<'a> {
+    node: Node,
+    values: &'a [u64],
+}
+
+/// As [`Probe`], before the page is read.
+struct Child<'a> {
+    page: u64,
+    values: &'a [u64],
 }
 
 /// A stored table of `N` columns.
@@ -72,46 +84,56 @@ impl<const N: usize> Table<N> {
     }
 
     /// The floor of each of the ascending `values`, with one batch of reads a level.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     pub fn floors(&self, reader: &mut Reader, by: By, values: &[u64]) -> Result<Vec<Floor<N>>> {
         let mut floors = Vec::with_capacity(values.len());
         if !values.is_empty() {
             let root = self.root(reader)?;
-            self.descend(reader, by, vec![(root, values)], &mut floors)?;
+            self.descend(reader, by, vec![Probe { node: root, values }], &mut floors)?;
         }
         Ok(floors)
     }
 
-    fn descend(&self, reader: &mut Reader, by: By, nodes: Vec<(Node, &[u64])>, out: &mut Vec<Floor<N>>) -> Result<()> {
-        let level = nodes[0].0.level;
+    /// Appends the floors under these pages, which are all of one level.
+    fn descend(&self, reader: &mut Reader, by: By, probes: Vec<Probe>, out: &mut Vec<Floor<N>>) -> Result<()> {
+        let level = probes[0].node.level;
         if level == 0 {
             accelerated(
                 #[inline(always)]
-                || floors_in(&nodes, by, out),
+                || floors_in(&probes, by, out),
             );
             return Ok(());
         }
-        let mut children: Vec<(u64, &[u64])> = Vec::new();
-        for (node, mut values) in nodes {
-            while let Some(&value) = values.first() {
-                let row = search::<N>(&node, by, value);
-                let bound = (row + 2 < node.rows).then(|| key::<N>(&node, by, row + 1));
-                let taken = 1 + values[1..].iter().take_while(|&&value| bound.is_none_or(|b| value < b)).count();
-                children.push((node.get(N + 1, row), &values[..taken]));
-                values = &values[taken..];
-            }
-        }
-        for batch in children.chunks(BATCH_PAGES) {
-            let indexes: Vec<u64> = batch.iter().map(|child| child.0).collect();
-            let (pages, mut nodes) = (reader.pages(&self.region, &indexes)?, Vec::with_capacity(batch.len()));
-            // This asks memory for all the headers at once.
+        for batch in children_of::<N>(probes, by).chunks(BATCH_PAGES) {
+            let indexes: Vec<u64> = batch.iter().map(|child| child.page).collect();
+            let pages = reader.pages(&self.region, &indexes)?;
+            // This loads all the headers at once.
             std::hint::black_box(pages.iter().fold(0, |any, page| any | page[0]));
-            for (page, &(index, values)) in pages.into_iter().zip(batch) {
-                nodes.push((self.parse(page, index, Some(level))?, values));
+            let mut probes = Vec::with_capacity(batch.len());
+            for (page, child) in pages.into_iter().zip(batch) {
+                probes.push(Probe { node: self.parse(page, child.page, Some(level))?, values: child.values });
             }
-            self.descend(reader, by, nodes, out)?;
+            self.descend(reader, by, probes, out)?;
         }
         Ok(())
     }
+}
+
+/// Shares the values of inner pages out among their children.
+fn children_of<const N: usize>(probes: Vec<Probe<'_>>, by: By) -> Vec<Child<'_>> {
+    let mut children = Vec::new();
+    for Probe { node, mut values } in probes {
+        while let Some(&value) = values.first() {
+            let row = search::<N>(&node, by, value);
+            let bound = (row + 2 < node.rows).then(|| key::<N>(&node, by, row + 1));
+            let taken = 1 + values[1..].iter().take_while(|&&value| bound.is_none_or(|bound| value < bound)).count();
+            children.push(Child { page: node.get(N + 1, row), values: &values[..taken] });
+            values = &values[taken..];
+        }
+    }
+    children
 }
 
 #[inline]
@@ -139,22 +161,23 @@ fn floor_at<const N: usize>(leaf: &Node, row: usize) -> Floor<N> {
 }
 
 #[inline(always)]
-fn floors_in<const N: usize>(leaves: &[(Node, &[u64])], by: By, out: &mut Vec<Floor<N>>) {
-    let mut wanted = leaves.iter().flat_map(|(leaf, values)| values.iter().map(move |&value| (leaf, value)));
+fn floors_in<const N: usize>(leaves: &[Probe], by: By, out: &mut Vec<Floor<N>>) {
+    let mut wanted = leaves.iter().flat_map(|leaf| leaf.values.iter().map(move |&value| (&leaf.node, value)));
     let By::Column(column) = by else {
         return out.extend(wanted.map(|(leaf, value)| floor_at(leaf, search::<N>(leaf, by, value))));
     };
     let mut searches = Vec::with_capacity(LOCKSTEP);
     loop {
         searches.clear();
-        searches.extend(wanted.by_ref().take(LOCKSTEP).map(|(leaf, value)| (leaf, Search::new(leaf, column, value))));
-        let mut goes_on = !searches.is_empty();
-        if !goes_on {
+        searches
+            .extend(wanted.by_ref().take(LOCKSTEP).map(|(leaf, value)| (leaf, BinarySearch::new(leaf, column, value))));
+        let mut any_unfinished = !searches.is_empty();
+        if !any_unfinished {
             return;
         }
-        while std::mem::take(&mut goes_on) {
+        while std::mem::take(&mut any_unfinished) {
             for (_, search) in &mut searches {
-                goes_on |= search.step();
+                any_unfinished |= search.step();
             }
         }
         for (leaf, search) in &searches {
@@ -172,6 +195,9 @@ pub struct Cursor<const N: usize> {
 
 impl<const N: usize> Cursor<N> {
     /// The floor of one value.
+    ///
+    /// # Errors
+    /// If a page cannot be read, or is damaged.
     #[inline]
     pub fn floor(&mut self, reader: &mut Reader, by: By, value: u64) -> Result<Floor<N>> {
         let covers = |node: &Node| key::<N>(node, by, 0) <= value && value < key::<N>(node, by, node.rows - 1);
@@ -199,13 +225,16 @@ impl<const N: usize> Cursor<N> {
                 }
             };
             if let (By::Column(column), 0) = (by, child.level) {
-                child.warm(column);
+                child.touch_column(column);
             }
             self.path.push(child);
         }
     }
 
     /// Visits the rows with these numbers, which must exist, each with the one after it.
+    ///
+    /// # Errors
+    /// If a page cannot be read, is damaged or lacks a row; any error of `visit`.
     #[inline]
     pub fn for_each(
         &mut self,
@@ -229,6 +258,9 @@ impl<const N: usize> Cursor<N> {
     }
 
     /// The row with this number, which must exist.
+    ///
+    /// # Errors
+    /// If a page cannot be read, is damaged or lacks the row.
     #[inline]
     pub fn at(&mut self, reader: &mut Reader, ordinal: u64) -> Result<Floor<N>> {
         let floor = self.floor(reader, By::Ordinal, ordinal)?;

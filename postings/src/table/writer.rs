@@ -2,11 +2,11 @@
 
 use gramstore_pagefile::{Result, Sink};
 
-use super::node::{self, MAX_COLUMNS, Row, Spread};
+use super::node::{self, ColumnStats, MAX_COLUMNS, Row};
 
 struct Level {
     rows: Vec<Row>,
-    spreads: [Spread; MAX_COLUMNS],
+    stats: [ColumnStats; MAX_COLUMNS],
 }
 
 /// Writes rows of `N` columns, at most four, as whole pages.
@@ -30,6 +30,9 @@ impl<S: Sink, const N: usize> TableWriter<S, N> {
     }
 
     /// Appends a row. Any column that will be searched must not descend.
+    ///
+    /// # Errors
+    /// Any error of the sink.
     pub fn push(&mut self, values: [u64; N]) -> Result<()> {
         let mut row = [0; MAX_COLUMNS];
         row[..N].copy_from_slice(&values);
@@ -40,19 +43,20 @@ impl<S: Sink, const N: usize> TableWriter<S, N> {
 
     fn push_at(&mut self, level: usize, row: Row) -> Result<()> {
         if level == self.levels.len() {
-            self.levels.push(Level { rows: Vec::new(), spreads: [Spread::EMPTY; MAX_COLUMNS] });
+            self.levels.push(Level { rows: Vec::new(), stats: [ColumnStats::EMPTY; MAX_COLUMNS] });
         }
         let open = &self.levels[level];
-        let mut spreads: [Spread; MAX_COLUMNS] = std::array::from_fn(|c| open.spreads[c].with(row[c]));
-        if !node::fits(&spreads[..Self::columns(level)], open.rows.len() + 1) {
+        let mut stats: [ColumnStats; MAX_COLUMNS] = std::array::from_fn(|c| open.stats[c].with(row[c]));
+        if !node::fits(&stats[..Self::columns(level)], open.rows.len() + 1) {
+            // The full page's last row is also the next page's first.
             let shared = open.rows[open.rows.len() - 1];
             let pointer = self.write_page(level)?;
             self.push_at(level + 1, pointer)?;
             self.levels[level].rows.push(shared);
-            spreads = std::array::from_fn(|c| Spread::EMPTY.with(shared[c]).with(row[c]));
+            stats = std::array::from_fn(|c| ColumnStats::EMPTY.with(shared[c]).with(row[c]));
         }
         self.levels[level].rows.push(row);
-        self.levels[level].spreads = spreads;
+        self.levels[level].stats = stats;
         Ok(())
     }
 
@@ -72,6 +76,9 @@ impl<S: Sink, const N: usize> TableWriter<S, N> {
     }
 
     /// Ends the table with a closing row, which is only ever seen as the last row's successor.
+    ///
+    /// # Errors
+    /// Any error of the sink.
     pub fn finish(mut self, closing: [u64; N]) -> Result<S> {
         self.push(closing)?;
         let mut closing = self.levels[0].rows[self.levels[0].rows.len() - 1];

@@ -5,7 +5,7 @@
 //! credits them with fewer errors.
 
 use gramstore_pagefile::{Reader, Result};
-use gramstore_postings::{Dictionary, Found};
+use gramstore_postings::{Dictionary, ListRange};
 
 use crate::alphabet::{CodeSet, Pattern};
 
@@ -38,7 +38,7 @@ impl Piece {
 pub(super) struct PieceLists {
     pub piece: usize,
     pub errors: u32,
-    pub found: Found,
+    pub found: ListRange,
 }
 
 /// A node of the trie, with one piece's automaton as it stands there.
