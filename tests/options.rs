@@ -50,7 +50,9 @@ fn rows_do_not_depend_on_the_means() {
     let expected = rows("--threads 1 --method scan");
     assert!(expected.lines().count() > 1000);
     let methods = gramstore::Method::ALL.iter().map(|method| format!("--method {method}"));
-    for means in methods.chain(["--threads 5", "--cache 0", "--direct"].map(String::from)) {
+    for means in
+        methods.chain(["--threads 5", "--cache 0", "--cache 0 --cache-policy lru", "--direct"].map(String::from))
+    {
         assert!(rows(&means) == expected, "{means}");
     }
 }

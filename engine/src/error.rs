@@ -10,8 +10,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The operating system refused.
-    #[error("cannot {action} {}: {source}", path.display())]
+    /// The operating system refused. The message includes its reason, so that is not also the error's `source()`.
+    #[error("cannot {action} {}: {source}{}", path.display(), advice(r#source))]
     #[non_exhaustive]
     Io {
         /// What was being done, as a verb.
@@ -19,7 +19,8 @@ pub enum Error {
         /// The file or directory.
         path: PathBuf,
         /// The system's reason.
-        source: io::Error,
+        // The raw spelling keeps `thiserror` from returning it as the source.
+        r#source: io::Error,
     },
     /// Stored bytes are not those that were written.
     #[error("{} is damaged at page {page}: {problem}; restore the store, rebuild it, or export what is left", path.display())]
@@ -86,6 +87,24 @@ pub enum Error {
     /// The search's deadline passed.
     #[error("the search passed its deadline")]
     TimedOut,
+    /// The directory that a writer locked is no longer at the store's path. Whatever is there now was not touched.
+    #[error("{} was moved, removed or replaced while it was being written; these changes were not committed, so write them again", path.display())]
+    #[non_exhaustive]
+    Moved {
+        /// The store.
+        path: PathBuf,
+    },
+}
+
+/// What to do about a cause whose own message does not say.
+fn advice(cause: &io::Error) -> &'static str {
+    match cause.kind() {
+        // NFS does not keep a removed file for the clients that still have it open.
+        io::ErrorKind::StaleNetworkFileHandle => {
+            "; a writer on another host has merged or replaced the file, so open the store again and retry"
+        }
+        _ => "",
+    }
 }
 
 impl From<gramstore_pagefile::Error> for Error {

@@ -45,7 +45,7 @@
 //! a snapshot keeps seeing its own.
 //!
 //! ```
-//! # use gramstore::{Config, Store};
+//! # use gramstore::{CachePolicy, Config, Store};
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let store = Store::create(folder.path(), &Config::default())?;
 //! let mut writer = store.writer()?;
@@ -96,7 +96,7 @@ pub use search::similar::SimilarFilters;
 pub use search::similar::{Operation, Similar, SimilarQuery, SimilarRecords};
 pub use search::substring::{Match, Matches, Query, Report, Searches, Strand};
 pub use segment::{Name, Record, Source, SourceKind};
-pub use store::{Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
+pub use store::{CachePolicy, Config, IndexInfo, Info, Options, Records, Snapshot, Store, Writer};
 
 /// The earlier name of [`PassageQuery`].
 #[deprecated(note = "renamed to `PassageQuery`")]

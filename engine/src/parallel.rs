@@ -1,9 +1,8 @@
 //! Running many searches on several threads, with their rows still in order and still streaming.
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-
-use parking_lot::Mutex;
 
 /// Outputs travel in batches of this many, and two batches a job may wait.
 const BATCH_OUTPUTS: usize = 128;
@@ -35,6 +34,7 @@ pub fn for_each_in_order<I: IntoIterator<IntoIter: Send>, T: Send, E>(
     work: impl Fn(I::Item, &mut dyn FnMut(T) -> bool) + Sync,
     mut take: impl FnMut(T) -> Result<(), E>,
 ) -> Result<(), E> {
+    // A `parking_lot` lock that threads wait for can hang in a forked child.
     let items = Mutex::new(items.into_iter().fuse());
     let in_parallel = std::thread::scope(|scope| {
         let (jobs, queue) = sync_channel(4 * threads);
@@ -49,7 +49,7 @@ pub fn for_each_in_order<I: IntoIterator<IntoIter: Send>, T: Send, E>(
         (started > 0).then(|| queue.into_iter().flatten().flatten().try_for_each(&mut take))
     });
     in_parallel.unwrap_or_else(|| {
-        items.into_inner().try_for_each(|item| {
+        items.into_inner().unwrap_or_else(PoisonError::into_inner).try_for_each(|item| {
             let mut outcome = Ok(());
             work(item, &mut |output| {
                 if outcome.is_ok() {
@@ -71,7 +71,7 @@ fn serve<I: Iterator, T>(
     let mut is_wanted = true;
     while is_wanted {
         let (batches, receiver) = sync_channel(2);
-        let mut source = items.lock();
+        let mut source = items.lock().unwrap_or_else(PoisonError::into_inner);
         let job: Vec<I::Item> = source.by_ref().take(size).collect();
         // Queueing under the lock keeps the jobs in the items' order.
         if job.is_empty() || jobs.send(receiver).is_err() {

@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use gramstore_fuzz::Sample;
-use gramstore_pagefile::{PAGE_SIZE, seal};
+use gramstore_pagefile::{PAGE_SIZE, write_checksum};
 
 const HEADER: usize = 24;
 
@@ -25,6 +25,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if *removed >= 240 {
         page[usize::from(*at) % HEADER] ^= *choice;
     }
-    seal(0, 0, &mut page);
+    write_checksum(0, 0, &mut page);
     sample.exercise("manifest", &page, *choice);
 });

@@ -7,7 +7,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why pages could not be read or written.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The operating system refused.
+    /// The operating system refused. The message includes its reason, so that is not also the error's `source()`.
     #[error("cannot {action} {}: {source}", path.display())]
     Io {
         /// What was being done, as a verb.
@@ -15,7 +15,8 @@ pub enum Error {
         /// The file or directory.
         path: PathBuf,
         /// The system's reason.
-        source: io::Error,
+        // The raw spelling keeps `thiserror` from returning it as the source.
+        r#source: io::Error,
     },
     /// The bytes are not those that were written.
     #[error("{} is damaged at page {page}: {problem}", path.display())]

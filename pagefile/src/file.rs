@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use crate::disk::{Disk, DiskFile, IoMode, ReadRequest};
 use crate::error::{Error, Result};
-use crate::page::{PAGE_SIZE, PAYLOAD, is_sealed};
+use crate::page::{PAGE_SIZE, PAYLOAD, has_valid_checksum};
+use crate::pool::PageId;
 
 /// An open page file.
 pub struct PageFile {
@@ -18,6 +19,9 @@ pub struct PageFile {
 
 impl PageFile {
     /// Opens a file that was written with this `id` and holds `pages` pages. Nothing is read yet.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if it cannot be opened.
     pub fn open(disk: &dyn Disk, name: &str, id: u64, pages: u64, mode: IoMode) -> Result<Arc<Self>> {
         let path = disk.root().join(name);
         let file = disk.open(name, mode).map_err(Error::io("open", &path))?;
@@ -39,8 +43,8 @@ impl PageFile {
         self.pages
     }
 
-    pub(crate) fn id(&self) -> u64 {
-        self.id
+    pub(crate) fn page_id(&self, number: u64) -> PageId {
+        PageId { file: self.id, number }
     }
 
     /// An error that names this file and page.
@@ -49,6 +53,9 @@ impl PageFile {
     }
 
     /// Fails unless the file is exactly as long as its pages.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`] if it is not, and [`Error::Io`] if its length cannot be read.
     pub fn check_length(&self) -> Result<()> {
         let bytes = self.file.size().map_err(Error::io("measure", &self.path))?;
         let expected = self.pages.saturating_mul(PAGE_SIZE as u64);
@@ -62,7 +69,7 @@ impl PageFile {
     /// Reads without checking, and returns the number of read calls.
     pub(crate) fn read(&self, requests: &mut [ReadRequest<'_, '_>]) -> Result<u64> {
         self.file.read_batch(requests).map_err(|error| match self.check_length() {
-            Err(cut) if error.kind() == io::ErrorKind::UnexpectedEof => cut,
+            Err(truncated) if error.kind() == io::ErrorKind::UnexpectedEof => truncated,
             _ => Error::io("read", &self.path)(error),
         })
     }
@@ -76,11 +83,15 @@ impl PageFile {
     }
 
     pub(crate) fn verify(&self, number: u64, page: &[u8; PAGE_SIZE]) -> Result<()> {
-        if is_sealed(self.id, number, page) { Ok(()) } else { Err(self.damaged(number, "its checksum is wrong")) }
+        if has_valid_checksum(self.id, number, page) {
+            Ok(())
+        } else {
+            Err(self.damaged(number, "its checksum is wrong"))
+        }
     }
 }
 
-/// The place of a byte stream in a file: it fills the payloads of consecutive pages.
+/// Where a byte stream lies in a file: it fills the payloads of consecutive pages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Extent {
     /// The page where it starts.
@@ -107,6 +118,9 @@ pub struct Region {
 
 impl Region {
     /// Pages read from the region are counted under `class`, which is below [`CLASSES`](crate::CLASSES).
+    ///
+    /// # Errors
+    /// [`Error::Damaged`] if the extent lies outside the file.
     pub fn new(file: Arc<PageFile>, extent: Extent, class: usize) -> Result<Self> {
         if extent.first_page.checked_add(extent.pages()).is_none_or(|end| end > file.pages) {
             return Err(file.damaged(file.pages.saturating_sub(1), "a section lies outside the file"));
@@ -114,7 +128,8 @@ impl Region {
         Ok(Self { file, extent, class, is_favoured: false })
     }
 
-    /// Says that its pages are likely to be wanted again, so that a pool keeps them from their first reading.
+    /// Says that its pages are likely to be wanted again, so that they skip a pool's probation queue.
+    #[must_use]
     pub fn favoured(self) -> Self {
         Self { is_favoured: true, ..self }
     }

@@ -8,7 +8,7 @@ use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use crate::fork::ForkSafeMutex;
 
 const FRAME: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
@@ -22,9 +22,14 @@ unsafe impl Send for Address {}
 // SAFETY: shared access only reads the bytes.
 unsafe impl Sync for Address {}
 
+struct Slab {
+    start: Address,
+    layout: Layout,
+}
+
 #[derive(Default)]
 struct Slabs {
-    all: Vec<(Address, Layout)>,
+    all: Vec<Slab>,
     /// Bytes of the newest slab that have been handed out.
     used: usize,
     free: Vec<Address>,
@@ -41,7 +46,7 @@ impl Slabs {
             // SAFETY: the range is ours, and the advice changes no byte. A refusal only costs speed.
             unsafe { libc::madvise(start.as_ptr().cast(), size, libc::MADV_HUGEPAGE) };
         }
-        self.all.push((Address(start), layout));
+        self.all.push(Slab { start: Address(start), layout });
         self.used = 0;
     }
 
@@ -51,7 +56,7 @@ impl Slabs {
                 return address;
             }
             match self.all.last() {
-                Some((start, layout)) if self.used < layout.size() => {
+                Some(Slab { start, layout }) if self.used < layout.size() => {
                     // SAFETY: slabs are whole frames long, so the next frame lies inside this one, and nobody
                     // has it yet. Clearing it makes its bytes initialised.
                     let frame = unsafe {
@@ -70,7 +75,7 @@ impl Slabs {
 
 impl Drop for Slabs {
     fn drop(&mut self) {
-        for (start, layout) in &self.all {
+        for Slab { start, layout } in &self.all {
             // SAFETY: allocated with this layout, and each frame keeps the arena alive, so none is left.
             unsafe { dealloc(start.0.as_ptr(), *layout) };
         }
@@ -78,10 +83,23 @@ impl Drop for Slabs {
 }
 
 /// Owns the slabs. It grows to the largest number of frames alive at once.
-#[derive(Clone, Default)]
-pub(crate) struct Arena(Arc<Mutex<Slabs>>);
+///
+/// A forked child may have to start with new slabs. The old ones are then never freed, so their frames stay valid.
+#[derive(Clone)]
+pub(crate) struct Arena(Arc<ForkSafeMutex<Slabs>>);
+
+impl Default for Arena {
+    fn default() -> Self {
+        Self(Arc::new(ForkSafeMutex::new(Slabs::default)))
+    }
+}
 
 impl Arena {
+    #[cfg(all(test, unix))]
+    pub(crate) fn lock_for_ever(&self) {
+        std::mem::forget(self.0.lock());
+    }
+
     pub(crate) fn frame(&self) -> Frame {
         Frame { address: self.0.lock().take(), arena: self.clone() }
     }

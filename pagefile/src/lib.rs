@@ -24,9 +24,9 @@
 mod disk;
 mod error;
 mod file;
+mod fork;
 mod frame;
 mod page;
-mod page_table;
 mod pool;
 mod prefetch;
 mod reader;
@@ -36,8 +36,12 @@ mod writer;
 pub use disk::{Directory, Disk, DiskFile, Fault, FaultyDisk, IoMode, Lock, MemoryDisk, ReadRequest};
 pub use error::{Error, Result};
 pub use file::{Extent, PageFile, Region};
-pub use page::{PAGE_SIZE, PAYLOAD, Page, is_sealed, seal};
-pub use pool::BufferPool;
+#[doc(hidden)]
+pub use fork::{ForkSafeMutex, Process};
+pub use page::{PAGE_SIZE, PAYLOAD, Page, has_valid_checksum, write_checksum};
+#[allow(deprecated)]
+pub use page::{is_sealed, seal};
+pub use pool::{BufferPool, ReplacementPolicy};
 pub use prefetch::prefetch;
 pub use reader::{BATCH_PAGES, CLASSES, IoStats, PageSet, Reader};
 pub use spool::{Scratch, Spool};

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::file::Region;
 use crate::frame::Frame;
 use crate::page::{PAGE_SIZE, PAYLOAD, Page};
-use crate::pool::BufferPool;
+use crate::pool::{Admission, BufferPool};
 use crate::prefetch::prefetch;
 
 /// How many kinds of page are counted apart.
@@ -18,6 +18,7 @@ pub const CLASSES: usize = 8;
 pub const BATCH_PAGES: usize = 256;
 /// The longest run of neighbours read by one call.
 const RUN_PAGES: usize = 64;
+/// The bytes of a stream that one page holds.
 const STRIDE: u64 = PAYLOAD as u64;
 
 /// What a [`Reader`] has done.
@@ -60,6 +61,10 @@ impl Reader {
 
     /// Brings the `ranges` into the pool ahead of their use, if they are read directly and it has room to spare.
     /// Otherwise the system reads ahead, or the pages would be gone again when they are wanted.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn read_ahead(&mut self, region: &Region, ranges: impl Iterator<Item = Range<u64>>) -> Result<()> {
         if !region.file.is_direct() {
             return Ok(());
@@ -74,9 +79,13 @@ impl Reader {
     }
 
     /// Pins the region's page `index`.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn page(&mut self, region: &Region, index: u64) -> Result<Page> {
         check_index(region, index)?;
-        if let Some(page) = self.pool.get(region.file.id(), region.extent.first_page + index) {
+        if let Some(page) = self.pool.get(region.file.page_id(region.extent.first_page + index)) {
             self.stats.hits += 1;
             return Ok(page);
         }
@@ -84,9 +93,13 @@ impl Reader {
     }
 
     /// Pins the region's pages `indexes`, reading the missing ones in one batch. Ascending neighbours coalesce.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn pages(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Page>> {
         indexes.iter().try_for_each(|&index| check_index(region, index))?;
-        let cached = self.pool.get_many(region.file.id(), region.extent.first_page, indexes);
+        let cached = self.pool.get_many(region.file.page_id(region.extent.first_page), indexes);
         let missing: Vec<u64> =
             indexes.iter().zip(&cached).filter(|(_, page)| page.is_none()).map(|(&i, _)| i).collect();
         self.stats.hits += (indexes.len() - missing.len()) as u64;
@@ -94,11 +107,29 @@ impl Reader {
         Ok(cached.into_iter().filter_map(|page| page.or_else(|| loaded.next())).collect())
     }
 
+    /// Reads and checks pages that the pool lacks, and adds them to it.
     fn load(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Page>> {
         if indexes.is_empty() {
             return Ok(Vec::new());
         }
-        let (file, first) = (&region.file, region.extent.first_page);
+        let frames = self.read_frames(region, indexes)?;
+        let file = &region.file;
+        // Probation pays only where a second read is cheap, and the pool could not hold everything anyway.
+        let skips_probation = region.is_favoured || file.is_direct() || file.pages() <= self.pool.capacity;
+        let admission = if skips_probation { Admission::Main } else { Admission::Probation };
+        let mut pages = Vec::with_capacity(indexes.len());
+        for (frame, index) in frames.into_iter().zip(indexes) {
+            let number = region.extent.first_page + index;
+            file.verify(number, frame.bytes())?;
+            let page = Page(Arc::new(frame));
+            self.pool.insert(file.page_id(number), page.clone(), admission);
+            pages.push(page);
+        }
+        Ok(pages)
+    }
+
+    /// Reads the pages, unchecked, with one request for each run of neighbours.
+    fn read_frames(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Frame>> {
         let mut frames: Vec<Frame> = indexes.iter().map(|_| self.pool.arena.frame()).collect();
         let mut buffers: Vec<IoSliceMut> = frames.iter_mut().map(|frame| IoSliceMut::new(frame.bytes_mut())).collect();
         let mut unclaimed = buffers.as_mut_slice();
@@ -106,22 +137,18 @@ impl Reader {
         for run in indexes.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(RUN_PAGES)) {
             let (buffers, rest) = unclaimed.split_at_mut(run.len());
             unclaimed = rest;
-            requests.push(ReadRequest { offset: (first + run[0]) * PAGE_SIZE as u64, buffers });
+            requests.push(ReadRequest { offset: (region.extent.first_page + run[0]) * PAGE_SIZE as u64, buffers });
         }
-        self.stats.calls += file.read(&mut requests)?;
+        self.stats.calls += region.file.read(&mut requests)?;
         self.stats.pages[region.class] += indexes.len() as u64;
-        // A trial pays only where a second read is cheap, and the pool could not hold everything anyway.
-        let skips_trial = region.is_favoured || file.is_direct() || file.pages() <= self.pool.capacity;
-        let admit = |(frame, index): (Frame, &u64)| {
-            file.verify(first + index, frame.bytes())?;
-            let page = Page(Arc::new(frame));
-            self.pool.insert(file.id(), first + index, page.clone(), skips_trial);
-            Ok(page)
-        };
-        frames.into_iter().zip(indexes).map(admit).collect()
+        Ok(frames)
     }
 
     /// Pins every page that the byte `ranges` touch, in one batch.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn fetch(&mut self, region: &Region, ranges: impl IntoIterator<Item = Range<u64>>) -> Result<PageSet> {
         let mut indexes: Vec<u64> = Vec::new();
         for range in ranges {
@@ -139,6 +166,10 @@ impl Reader {
     }
 
     /// Copies a range of the region, through the pool.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn read(&mut self, region: &Region, range: Range<u64>) -> Result<Vec<u8>> {
         check_range(region, &range)?;
         let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
@@ -156,6 +187,10 @@ impl Reader {
     }
 
     /// Appends a range of the region to `out`, read past the pool so that a scan does not flush it.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page is outside the region or fails its checksum, and
+    /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn stream(&mut self, region: &Region, range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
         check_range(region, &range)?;
         let mut at = range.start;
@@ -202,6 +237,7 @@ fn append(payload: &[u8], range: Range<u64>, out: &mut Vec<u8>) -> u64 {
 pub struct PageSet {
     indexes: Vec<u64>,
     pages: Vec<Page>,
+    /// Which of them was used last.
     at: usize,
 }
 
@@ -222,10 +258,10 @@ impl PageSet {
     /// Asks the processor for the starts of ranges that will soon be read, so that it waits for all of them at once.
     #[inline]
     pub fn prefetch(&mut self, ranges: impl Iterator<Item = Range<u64>>) {
-        const MOST_BYTES: u64 = 256;
+        const MAX_BYTES: u64 = 256;
         for range in ranges {
             let Some(tail) = self.tail(range.start) else { continue };
-            let start = &tail[..tail.len().min((range.end - range.start).min(MOST_BYTES) as usize)];
+            let start = &tail[..tail.len().min((range.end - range.start).min(MAX_BYTES) as usize)];
             start.iter().step_by(64).chain(start.last()).for_each(prefetch);
         }
     }

@@ -17,17 +17,26 @@ pub struct Scratch {
 
 impl Scratch {
     /// Creates an empty one on `disk`.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the system refuses.
     pub fn new(disk: &dyn Disk) -> Result<Self> {
         let folder = disk.root().to_owned();
         Ok(Self { file: disk.scratch().map_err(Error::io("create a temporary file in", &folder))?, folder })
     }
 
     /// Writes all of `bytes`.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the system refuses.
     pub fn write_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
         self.file.write_at(offset, bytes).map_err(Error::io("write a temporary file in", &self.folder))
     }
 
     /// Fills `buffer`.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the system refuses.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
         self.file.read_at(offset, buffer).map_err(Error::io("read a temporary file in", &self.folder))
     }
@@ -58,6 +67,9 @@ impl Spool {
     }
 
     /// Copies the whole stream to `sink`.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the temporary file cannot be read, and any error of the sink.
     pub fn copy_to(&self, sink: &mut dyn Sink) -> Result<()> {
         if let Some(scratch) = &self.scratch {
             let mut block = vec![0; SPOOL_BYTES];

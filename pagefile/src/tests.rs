@@ -32,9 +32,9 @@ fn every_way_of_reading_gives_the_bytes_written() {
     ];
     let mut rng = fastrand::Rng::with_seed(2);
     for disk in &disks {
-        let place = write(&**disk, &bytes);
+        let written = write(&**disk, &bytes);
         for (mode, cache) in [(IoMode::Buffered, 0), (IoMode::Direct, 100_000), (IoMode::Direct, 1 << 24)] {
-            let region = open(&**disk, place, mode);
+            let region = open(&**disk, written, mode);
             let mut reader = Reader::new(BufferPool::new(cache));
             let ranges: Vec<_> = (0..300).map(|_| rng.u64(..region.bytes() - 5000)).map(|s| s..s + s % 5000).collect();
             let mut set = reader.fetch(&region, ranges.clone()).unwrap();
@@ -118,7 +118,7 @@ fn threads_share_a_small_pool() {
 #[test]
 fn damage_is_named_by_page() {
     let disk = MemoryDisk::default();
-    let place = write(&disk, &noise(4 * PAYLOAD));
+    let written = write(&disk, &noise(4 * PAYLOAD));
     let harms: [fn(&mut Vec<u8>); 3] = [
         |file| file[3 * PAGE_SIZE + 9] ^= 1,
         |file| file.copy_within(PAGE_SIZE..2 * PAGE_SIZE, 3 * PAGE_SIZE),
@@ -127,7 +127,7 @@ fn damage_is_named_by_page() {
     for harm in harms {
         let mut files = disk.contents();
         files.values_mut().for_each(harm);
-        let region = open(&MemoryDisk::from_iter(files), place, IoMode::Buffered);
+        let region = open(&MemoryDisk::from_iter(files), written, IoMode::Buffered);
         let mut reader = Reader::new(BufferPool::new(0));
         let all = 0..region.bytes();
         for result in [reader.read(&region, all.clone()).map(drop), reader.stream(&region, all, &mut Vec::new())] {
@@ -145,4 +145,99 @@ fn a_spool_gives_back_what_it_spilled() {
     spool.copy_to(&mut writer).unwrap();
     let region = open(&disk, (writer.end_extent().unwrap(), writer.finish().unwrap()), IoMode::Buffered);
     assert!(Reader::new(BufferPool::new(0)).read(&region, 0..900_000).unwrap() == bytes);
+}
+
+#[test]
+fn the_lru_policy_hits_exactly_when_a_plain_list_does() {
+    let disk = MemoryDisk::default();
+    let region = open(&disk, write(&disk, &noise(40 * PAYLOAD)), IoMode::Buffered);
+    let pool = BufferPool::with_policy(16 * PAGE_SIZE, ReplacementPolicy::Lru);
+    let mut reader = Reader::new(pool.clone());
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut most_recent_first = Vec::new();
+    let mut hits = 0;
+    for index in (0..3000).map(|_| random.u64(..40)) {
+        hits += most_recent_first.extract_if(.., |held| *held == index).count() as u64;
+        most_recent_first.insert(0, index);
+        most_recent_first.truncate(pool.capacity as usize);
+        reader.pages(&region, &[index]).unwrap();
+        assert_eq!((reader.stats().hits, pool.main_pages()), (hits, most_recent_first.len() as u64));
+    }
+    pool.clear();
+    assert_eq!((pool.pages(), pool.main_pages()), (0, 0));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_forked_child_reads_through_a_pool_whose_locks_were_all_held() {
+    let folder = tempfile::tempdir().unwrap();
+    let disk = Directory::new(folder.path());
+    let bytes = noise(30 * PAYLOAD);
+    let region = open(&disk, write(&disk, &bytes), IoMode::Direct);
+    for policy in [ReplacementPolicy::S3Fifo, ReplacementPolicy::Lru] {
+        let pool = BufferPool::with_policy(1 << 24, policy);
+        let mut reader = Reader::new(pool.clone());
+        // Scattered direct reads give this thread a ring, which the child inherits.
+        let mut pinned = reader.pages(&region, &[1, 3, 5]).unwrap();
+        pool.lock_for_ever();
+        assert!(crate::fork::succeeds_in_forked_child(|| {
+            pinned.truncate(1);
+            assert!(reader.pages(&region, &[3, 7, 9]).is_ok());
+            assert!(reader.read(&region, 0..region.bytes()).unwrap() == bytes);
+            assert!(*pinned[0] == bytes[PAYLOAD..2 * PAYLOAD]);
+        }));
+        // Giving frames back would wait for the arena.
+        std::mem::forget(pinned);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pinned_directory_is_followed_when_it_moves() {
+    for portable in [false, true] {
+        let parent = tempfile::tempdir().unwrap();
+        let [path, moved] = ["path", "moved"].map(|name| parent.path().join(name));
+        std::fs::create_dir(&path).unwrap();
+        let by_path = if portable { Directory::new(&path).portable() } else { Directory::new(&path) };
+        let pinned = by_path.pinned().unwrap();
+        assert!(!pinned.has_moved().unwrap());
+
+        // With nothing at the path, any call that went by it would fail.
+        std::fs::rename(&path, &moved).unwrap();
+        let _lock = pinned.try_lock("lock").unwrap().unwrap();
+        pinned.scratch().unwrap().write_at(0, b"scratch").unwrap();
+        pinned.create("a").and(pinned.create("b")).unwrap();
+        pinned.rename("a", "c").and(pinned.remove("b")).and(pinned.sync()).unwrap();
+        pinned.open("c", IoMode::Direct).unwrap();
+        let mut names = pinned.list().unwrap();
+        names.sort();
+        assert_eq!(names, ["c", "lock"]);
+        assert!(pinned.has_moved().unwrap());
+
+        std::fs::create_dir(&path).unwrap();
+        assert!(pinned.has_moved().unwrap() && by_path.list().unwrap().is_empty());
+        pinned.remove_if_empty().unwrap();
+        assert!(path.exists());
+    }
+}
+
+#[test]
+fn a_direct_read_that_is_refused_is_made_buffered() {
+    let folder = tempfile::tempdir().unwrap();
+    let disk = Directory::new(folder.path());
+    let bytes = noise(2 * PAGE_SIZE);
+    disk.create("f").unwrap().write_at(0, &bytes).unwrap();
+    let file = disk.open("f", IoMode::Direct).unwrap();
+    disk.remove("f").unwrap();
+    // Most file systems give EINVAL for an unaligned direct read, as a few do for all.
+    let mut read = [0; 7];
+    file.read_batch(&mut [ReadRequest { offset: 3, buffers: &mut [std::io::IoSliceMut::new(&mut read)] }]).unwrap();
+    assert_eq!(read, bytes[3..10]);
+}
+
+#[test]
+fn an_error_gives_its_cause_once() {
+    let error = Error::io("read", "f".as_ref())(std::io::Error::other("the cause"));
+    assert_eq!(error.to_string(), "cannot read f: the cause");
+    assert!(std::error::Error::source(&error).is_none());
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::disk::{Disk, DiskFile};
 use crate::error::{Error, Result};
 use crate::file::Extent;
-use crate::page::{PAGE_SIZE, PAYLOAD, seal};
+use crate::page::{PAGE_SIZE, PAYLOAD, write_checksum};
 
 const BUFFER_PAGES: usize = 128;
 /// Starting the device early, in steps of this many pages, leaves little for the final sync to wait for.
@@ -14,6 +14,9 @@ const WRITEBACK_PAGES: u64 = 4096;
 /// Something that a byte stream can be appended to.
 pub trait Sink {
     /// Appends `bytes`.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 }
 
@@ -25,19 +28,26 @@ pub struct PageWriter {
     /// Whole pages awaiting their checksums, then the part of the open page that is filled.
     buffer: Vec<u8>,
     written_pages: u64,
-    started_pages: u64,
+    /// The pages that the device has been told to start writing.
+    writeback_pages: u64,
     extent: Extent,
 }
 
 impl PageWriter {
     /// Creates the file, or empties it. `id` goes into every checksum.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     pub fn create(disk: &dyn Disk, name: &str, id: u64) -> Result<Self> {
         let path = disk.root().join(name);
         let file = disk.create(name).map_err(Error::io("create", &path))?;
-        Ok(Self { file, path, id, buffer: Vec::new(), written_pages: 0, started_pages: 0, extent: Extent::default() })
+        Ok(Self { file, path, id, buffer: Vec::new(), written_pages: 0, writeback_pages: 0, extent: Extent::default() })
     }
 
     /// Appends to the open stream.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     pub fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
         self.extent.bytes += bytes.len() as u64;
         while !bytes.is_empty() {
@@ -58,6 +68,9 @@ impl PageWriter {
     }
 
     /// Closes the open stream, padding its last page with zeros, and says where it lies.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     pub fn end_extent(&mut self) -> Result<Extent> {
         self.close_page()?;
         let next = Extent { first_page: self.extent.first_page + self.extent.pages(), bytes: 0 };
@@ -70,23 +83,32 @@ impl PageWriter {
     }
 
     /// Hands the closed pages to the operating system, so that they can be read. Returns how many there are.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     pub fn flush(&mut self) -> Result<u64> {
         let (pages, _) = self.buffer.as_chunks_mut::<PAGE_SIZE>();
-        pages.iter_mut().zip(self.written_pages..).for_each(|(page, number)| seal(self.id, number, page));
-        let (bytes, offset) = (pages.as_flattened().len(), self.written_pages * PAGE_SIZE as u64);
+        for (page, number) in pages.iter_mut().zip(self.written_pages..) {
+            write_checksum(self.id, number, page);
+        }
+        let bytes = pages.as_flattened().len();
+        let offset = self.written_pages * PAGE_SIZE as u64;
         if bytes > 0 {
             self.file.write_at(offset, &self.buffer[..bytes]).map_err(Error::io("write", &self.path))?;
         }
         self.buffer.drain(..bytes);
         self.written_pages += (bytes / PAGE_SIZE) as u64;
-        if self.written_pages - self.started_pages >= WRITEBACK_PAGES {
-            self.file.start_sync(self.started_pages * PAGE_SIZE as u64..self.written_pages * PAGE_SIZE as u64);
-            self.started_pages = self.written_pages;
+        if self.written_pages - self.writeback_pages >= WRITEBACK_PAGES {
+            self.file.start_sync(self.writeback_pages * PAGE_SIZE as u64..self.written_pages * PAGE_SIZE as u64);
+            self.writeback_pages = self.written_pages;
         }
         Ok(self.written_pages)
     }
 
     /// Makes the file's contents durable, and returns its number of pages.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if the file cannot be written.
     pub fn finish(mut self) -> Result<u64> {
         self.close_page()?;
         let pages = self.flush()?;

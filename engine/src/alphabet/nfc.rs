@@ -35,6 +35,7 @@ fn is_boundary(bytes: &[u8]) -> bool {
 #[derive(Default)]
 pub(crate) struct Normalizer {
     held: Vec<u8>,
+    has_changed_text: bool,
 }
 
 impl Normalizer {
@@ -50,17 +51,32 @@ impl Normalizer {
             };
             self.held.extend_from_slice(&part[..first]);
             self.finish(&mut out)?;
-            out(&normalized(&part[first..last]))?;
+            out(&normalized_noting_change(&part[first..last], &mut self.has_changed_text))?;
             self.held.extend_from_slice(&part[last..]);
         }
         Ok(())
     }
 
     pub fn finish<E>(&mut self, mut out: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let outcome = if self.held.is_empty() { Ok(()) } else { out(&normalized(&self.held)) };
+        let outcome = if self.held.is_empty() {
+            Ok(())
+        } else {
+            out(&normalized_noting_change(&self.held, &mut self.has_changed_text))
+        };
         self.held.clear();
         outcome
     }
+
+    /// Whether any text that it was given is not in NFC.
+    pub fn has_changed_text(&self) -> bool {
+        self.has_changed_text || *normalized(&self.held) != *self.held
+    }
+}
+
+fn normalized_noting_change<'a>(bytes: &'a [u8], has_changed: &mut bool) -> Cow<'a, [u8]> {
+    let normal = normalized(bytes);
+    *has_changed |= matches!(&normal, Cow::Owned(text) if text != bytes);
+    normal
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! An open segment.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use gramstore_pagefile::{
     BufferPool, Disk, Error, Extent, IoMode, PAGE_SIZE, PAYLOAD, PageFile, Reader, Region, Result,
 };
 use gramstore_postings::{MAX_VALUE, Table};
+use once_cell::race::OnceBox;
 
 use super::footer::{Footer, Owner, RECORDS_OWNER, Section};
 use super::hit_rate::HitRate;
@@ -48,7 +49,7 @@ pub(crate) struct Segment {
     pub footer: Footer,
     pub file: Arc<PageFile>,
     pool: BufferPool,
-    statistics: OnceLock<TextStatistics>,
+    statistics: OnceBox<TextStatistics>,
     /// Each record's text, followed by a separator.
     pub text: Region,
     pub text_hit_rate: HitRate,
@@ -131,7 +132,7 @@ impl Segment {
             footer,
             file,
             pool: pool.clone(),
-            statistics: OnceLock::new(),
+            statistics: OnceBox::new(),
             text,
             text_hit_rate: HitRate::default(),
             records,
@@ -143,7 +144,7 @@ impl Segment {
 
     /// How many pages its pool keeps, of any segment.
     pub fn pooled_pages(&self) -> u64 {
-        self.pool.kept_pages()
+        self.pool.main_pages()
     }
 
     pub fn reader(&self) -> Reader {
@@ -180,7 +181,7 @@ impl Segment {
             let met = if self.coding.alphabet == Alphabet::Dna { &shares[1..5] } else { &shares[..] };
             let sum: f32 = met.iter().sum();
             let squares: f32 = met.iter().map(|share| share * share).sum();
-            TextStatistics { effective_symbols: f64::from(sum * sum / squares).max(1.5), code_shares: shares }
+            Box::new(TextStatistics { effective_symbols: f64::from(sum * sum / squares).max(1.5), code_shares: shares })
         })
     }
 

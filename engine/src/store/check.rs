@@ -1,12 +1,14 @@
 //! Finding damage, and getting around it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::config::Config;
 use super::folder;
-use super::manifest::{Entry, Manifest};
+use super::manifest::{Entry, FORMAT_VERSION, Manifest};
 use super::shared::Shared;
 use super::snapshot::Snapshot;
+use crate::alphabet::Alphabet;
 use crate::error::{Error, Result};
 use crate::index::driver;
 use crate::segment::{Live, Segment, audit_pages, audit_records};
@@ -16,18 +18,18 @@ const MAX_PROBLEMS: usize = 100;
 
 pub(super) fn check(shared: &Shared) -> Result<Vec<Error>> {
     let (snapshot, mut problems) = rescue(shared)?;
-    let is_whole = problems.is_empty();
+    let opened_cleanly = problems.is_empty();
     for live in &snapshot.scope().segments {
         let before = problems.len();
         audit_pages(&live.segment, |problem| {
             problems.push(problem.into());
             problems.len() - before < MAX_PROBLEMS
         })?;
-        if is_whole && problems.len() == before {
+        if opened_cleanly && problems.len() == before {
             problems.extend(audit_records(live).err().map(Error::from));
         }
         // Indexes are compared with the records, so only with sound ones.
-        if is_whole && problems.len() == before {
+        if opened_cleanly && problems.len() == before {
             let indexes =
                 snapshot.scope().indexes.iter().filter(|kind| live.segment.section(kind.owner(), 0).is_some());
             problems.extend(
@@ -46,42 +48,65 @@ pub(super) fn rescue(shared: &Shared) -> Result<(Snapshot, Vec<Error>)> {
         Err(Error::NotAStore { .. } | Error::Io { .. }) if has_segments() => {}
         Err(error) => return Err(error),
     }
-    let (mut problems, mut segments) = (Vec::new(), Vec::new());
-    let manifest = shared.read_manifest().map_err(|error| problems.push(error)).ok().and_then(|file| {
-        shared.parse_manifest(&file).map_err(|error| problems.push(error)).ok().or_else(|| Manifest::salvage(&file))
-    });
+    let mut problems = Vec::new();
+    let manifest = salvage_manifest(shared, &mut problems);
     let has_manifest = manifest.is_some();
-    let Manifest { config, segments: entries } = manifest.map_or_else(|| of_every_file(shared), Ok)?;
+    let Manifest { version, config, segments: entries } = match manifest {
+        Some(manifest) => manifest,
+        None => manifest_of_every_file(shared)?,
+    };
+    let mut segments = Vec::new();
     for entry in entries {
-        let (id, deleted) = (entry.id, entry.deleted.clone());
-        match shared.attach(entry, config.alphabet, &[]) {
+        match shared.open_entry(entry.clone(), config.alphabet, &[]) {
             Ok(live) => segments.push(live),
             Err(error) => {
-                let is_missing = !folder::segment_ids(&*shared.disk)?.contains(&id);
+                // An entry that was made up has no length, so its failure says nothing.
                 problems.extend(has_manifest.then_some(error));
-                match Segment::rescue(&*shared.disk, id, config.alphabet, &shared.pool) {
-                    Ok(segment) if deleted.fit(segment.footer.records, segment.text.bytes()) => {
-                        segments.push(Live { segment: Arc::new(segment), deleted });
-                    }
-                    Err(error) if !is_missing => problems.push(error.into()),
-                    _ => {}
-                }
+                segments.extend(salvage_segment(shared, entry, config.alphabet, &mut problems)?);
             }
         }
     }
-    Ok((Snapshot(shared.commit(Vec::new(), config, segments)), distinct(problems)))
+    Ok((Snapshot(shared.new_commit(Vec::new(), version, config, segments)), distinct(problems)))
+}
+
+fn salvage_manifest(shared: &Shared, problems: &mut Vec<Error>) -> Option<Manifest> {
+    let bytes = shared.read_manifest().map_err(|error| problems.push(error)).ok()?;
+    let parsed = shared.parse_manifest(&bytes).map_err(|error| problems.push(error));
+    parsed.ok().or_else(|| Manifest::salvage(&bytes))
+}
+
+/// Opens a segment by whichever of its footers can still be read.
+fn salvage_segment(
+    shared: &Shared,
+    Entry { id, deleted, .. }: Entry,
+    alphabet: Alphabet,
+    problems: &mut Vec<Error>,
+) -> Result<Option<Live>> {
+    if !folder::segment_ids(&*shared.disk)?.contains(&id) {
+        return Ok(None);
+    }
+    match Segment::rescue(&*shared.disk, id, alphabet, &shared.pool) {
+        Ok(segment) => {
+            let fits = deleted.fit(segment.footer.records, segment.text.bytes());
+            Ok(fits.then(|| Live { segment: Arc::new(segment), deleted }))
+        }
+        Err(error) => {
+            problems.push(error.into());
+            Ok(None)
+        }
+    }
 }
 
 /// Stands in for a manifest that is lost.
-fn of_every_file(shared: &Shared) -> Result<Manifest> {
+fn manifest_of_every_file(shared: &Shared) -> Result<Manifest> {
     let mut ids = folder::segment_ids(&*shared.disk)?;
     ids.sort_unstable();
     let segments = ids.into_iter().map(|id| Entry { id, pages: 0, deleted: Arc::default() }).collect();
-    Ok(Manifest { config: Config::default().with_indexes([]), segments })
+    Ok(Manifest { version: FORMAT_VERSION, config: Config::default().with_indexes([]), segments })
 }
 
 fn distinct(mut problems: Vec<Error>) -> Vec<Error> {
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     problems.retain(|problem| seen.insert(problem.to_string()));
     problems
 }

@@ -37,16 +37,19 @@ impl Config {
     }
 
     /// Builds these indexes instead. With none, every search scans.
+    #[must_use]
     pub fn with_indexes(self, indexes: impl IntoIterator<Item = Index>) -> Self {
         Self { indexes: indexes.into_iter().collect(), ..self }
     }
 
     /// In `text`, normalises records and patterns to NFC, so that composed and decomposed accents are equal.
+    #[must_use]
     pub fn with_nfc(self, nfc: bool) -> Self {
         Self { nfc, ..self }
     }
 
     /// Keeps a short note of the host's with the store.
+    #[must_use]
     pub fn with_note(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
         self.notes.insert(key.into(), value.into());
         self
@@ -77,10 +80,10 @@ impl Config {
         varint::put(out, self.indexes.len() as u64);
         self.indexes.iter().for_each(|index| index.encode(out));
         varint::put(out, self.notes.len() as u64);
-        self.notes
-            .iter()
-            .flat_map(|(key, value)| [key, value])
-            .for_each(|text| varint::put_bytes(out, text.as_bytes()));
+        for (key, value) in &self.notes {
+            varint::put_bytes(out, key.as_bytes());
+            varint::put_bytes(out, value.as_bytes());
+        }
     }
 
     pub(super) fn decode(bytes: &mut &[u8]) -> Option<Self> {

@@ -2,23 +2,22 @@
 
 use gramstore_pagefile::PAGE_SIZE;
 
-use super::manifest::FORMAT_VERSION;
 use super::shared::Commit;
 use crate::error::Result;
 use crate::index::{IndexKind, driver};
 use crate::segment::Live;
 
-/// What a snapshot holds, and the room that takes.
+/// What a snapshot holds, and the disk space that takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Info {
-    /// The version of the stored format.
+    /// The version of the format that the store is written in, which may be older than this release's.
     pub format_version: u32,
     /// Records, without deleted ones.
     pub records: u64,
     /// The bytes of their text.
     pub text_bytes: u64,
-    /// Deleted records whose room has not come back yet.
+    /// Deleted records whose disk space has not been reclaimed yet.
     pub deleted_records: u64,
     /// Segment files.
     pub segments: u64,
@@ -45,31 +44,37 @@ pub struct IndexInfo {
 impl Info {
     pub(super) fn of(commit: &Commit) -> Result<Self> {
         let segments = &commit.scope.segments;
-        let sum = |part: &dyn Fn(&Live) -> u64| segments.iter().map(part).fold(0, u64::saturating_add);
-        let describe = |&kind: &IndexKind| {
-            let indexed =
-                segments.iter().map(|live| &live.segment).filter(|segment| segment.section(kind.owner(), 0).is_some());
-            let figures =
-                indexed.max_by_key(|segment| segment.text.bytes()).map(|segment| driver(kind).describe(segment));
-            let pages = sum(&|live| {
-                let sections = live.segment.footer.sections.iter().filter(|section| section.owner == kind.owner());
-                sections.map(|section| section.extent.pages()).sum()
-            });
-            Ok(IndexInfo {
-                kind,
-                bytes: pages.saturating_mul(PAGE_SIZE as u64),
-                figures: figures.transpose()?.unwrap_or_default(),
-            })
-        };
+        let sum = |part: &dyn Fn(&Live) -> u64| total(segments, part);
         Ok(Self {
-            format_version: FORMAT_VERSION,
+            format_version: commit.format_version,
             records: sum(&Live::records),
             text_bytes: sum(&|live| live.bytes() - live.records()),
             deleted_records: sum(&|live| live.deleted.records()),
             segments: segments.len() as u64,
-            store_bytes: commit.file.len() as u64 + sum(&|live| live.segment.file.pages() * PAGE_SIZE as u64),
+            store_bytes: commit.manifest_bytes.len() as u64 + sum(&|live| live.segment.file.pages() * PAGE_SIZE as u64),
             direct: segments.iter().any(|live| live.segment.file.is_direct()),
-            indexes: commit.scope.indexes.iter().map(describe).collect::<Result<_>>()?,
+            indexes: commit.scope.indexes.iter().map(|&kind| IndexInfo::of(kind, segments)).collect::<Result<_>>()?,
         })
     }
+}
+
+impl IndexInfo {
+    fn of(kind: IndexKind, segments: &[Live]) -> Result<Self> {
+        let indexed =
+            segments.iter().map(|live| &live.segment).filter(|segment| segment.section(kind.owner(), 0).is_some());
+        let figures = match indexed.max_by_key(|segment| segment.text.bytes()) {
+            Some(largest) => driver(kind).describe(largest)?,
+            None => Vec::new(),
+        };
+        let pages = total(segments, &|live| {
+            let sections = live.segment.footer.sections.iter().filter(|section| section.owner == kind.owner());
+            sections.map(|section| section.extent.pages()).sum()
+        });
+        Ok(Self { kind, bytes: pages.saturating_mul(PAGE_SIZE as u64), figures })
+    }
+}
+
+/// It saturates, since a damaged segment may claim any size.
+fn total(segments: &[Live], part: &dyn Fn(&Live) -> u64) -> u64 {
+    segments.iter().map(part).fold(0, u64::saturating_add)
 }

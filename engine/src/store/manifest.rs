@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io;
 use std::sync::Arc;
 
-use gramstore_pagefile::{Disk, Error as DiskError, IoMode, PAGE_SIZE, PAYLOAD, is_sealed, seal};
+use gramstore_pagefile::{Disk, Error as DiskError, IoMode, PAGE_SIZE, PAYLOAD, has_valid_checksum, write_checksum};
 use gramstore_postings::varint;
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
@@ -12,14 +12,19 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 use super::config::Config;
 use crate::error::{Error, Result};
 use crate::index::validate;
-use crate::segment::Tombstones;
+use crate::segment::{Live, Tombstones};
 
+/// The format that this release writes, and the newest that it reads.
 pub(super) const FORMAT_VERSION: u32 = 1;
 pub(super) const MANIFEST: &str = "manifest";
 pub(super) const STAGED_MANIFEST: &str = "manifest.new";
 const MAGIC: [u8; 8] = *b"GRAMSTOR";
 /// Far more than any store needs. It keeps a foreign file from being read whole.
-const LARGEST: u64 = 1 << 30;
+const MAX_FILE_BYTES: u64 = 1 << 30;
+/// The file id in the checksums of its pages. No segment has it.
+const FILE_ID: u64 = 0;
+/// How often a reading is started again because a commit on another NFS client replaced the file.
+const STALE_RETRIES: usize = 8;
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -31,28 +36,49 @@ struct Header {
     body_bytes: U64,
 }
 
+/// One segment of a commit.
+#[derive(Clone)]
 pub(super) struct Entry {
     pub id: u64,
     pub pages: u64,
     pub deleted: Arc<Tombstones>,
 }
 
+impl Entry {
+    pub fn of(live: &Live) -> Self {
+        Self { id: live.segment.id, pages: live.segment.file.pages(), deleted: live.deleted.clone() }
+    }
+}
+
 pub(super) struct Manifest {
+    /// The version of the store's format.
+    pub version: u32,
     pub config: Config,
     /// In the order of their records.
     pub segments: Vec<Entry>,
 }
 
 /// Whether the folder has a file that starts like a manifest.
-pub(super) fn looks_like_one(disk: &dyn Disk) -> bool {
+pub(super) fn has_manifest_magic(disk: &dyn Disk) -> bool {
     let mut magic = [0; 8];
     disk.open(MANIFEST, IoMode::Buffered).and_then(|file| file.read_at(0, &mut magic)).is_ok() && magic == MAGIC
 }
 
 /// The file's bytes, unchecked.
 pub(super) fn read_file(disk: &dyn Disk) -> io::Result<Vec<u8>> {
+    for _ in 0..STALE_RETRIES {
+        match read_file_once(disk) {
+            Err(error) if error.kind() == io::ErrorKind::StaleNetworkFileHandle => {}
+            outcome => return outcome,
+        }
+    }
+    read_file_once(disk)
+}
+
+fn read_file_once(disk: &dyn Disk) -> io::Result<Vec<u8>> {
     let file = disk.open(MANIFEST, IoMode::Buffered)?;
-    let mut bytes = vec![0; file.size().map(|size| if size > LARGEST { PAGE_SIZE } else { size as usize })?];
+    let size = file.size()?;
+    let mut bytes = vec![0; if size > MAX_FILE_BYTES { PAGE_SIZE } else { size as usize }];
     file.read_at(0, &mut bytes)?;
     Ok(bytes)
 }
@@ -65,14 +91,28 @@ pub(super) fn stage(disk: &dyn Disk, bytes: &[u8]) -> Result<()> {
     Ok(file.sync().map_err(DiskError::io("sync", &path))?)
 }
 
-/// The body, if it matches its own checksum, and the number of pages that the file should have.
-fn body_of(file: &[u8]) -> Option<(Vec<u8>, usize)> {
+/// The version in the file's header, if it starts like a manifest.
+fn version_of(file: &[u8]) -> Option<u32> {
+    let (header, _) = Header::ref_from_prefix(file).ok()?;
+    (header.magic == MAGIC).then(|| header.version.get())
+}
+
+fn is_readable(version: u32) -> bool {
+    (1..=FORMAT_VERSION).contains(&version)
+}
+
+/// The body, if it matches its own checksum.
+fn body_of(file: &[u8]) -> Option<Vec<u8>> {
     let payloads: Vec<&[u8]> = file.chunks(PAGE_SIZE).map(|page| page.get(..PAYLOAD).unwrap_or(page)).collect();
     let stream = payloads.concat();
     let (header, rest) = Header::ref_from_prefix(&stream).ok()?;
     let body = rest.get(..usize::try_from(header.body_bytes.get()).ok()?)?;
-    let pages = (size_of::<Header>() + body.len()).div_ceil(PAYLOAD);
-    (crc32fast::hash(body) == header.checksum.get()).then(|| (body.to_vec(), pages))
+    (crc32fast::hash(body) == header.checksum.get()).then(|| body.to_vec())
+}
+
+/// The length of the file that holds this body.
+fn file_bytes(body: &[u8]) -> usize {
+    (size_of::<Header>() + body.len()).div_ceil(PAYLOAD) * PAGE_SIZE
 }
 
 impl Manifest {
@@ -86,20 +126,25 @@ impl Manifest {
             varint::put(&mut body, entry.pages);
             entry.deleted.encode(&mut body);
         }
-        let (checksum, body_bytes) = (crc32fast::hash(&body).into(), (body.len() as u64).into());
-        let header = Header { magic: MAGIC, version: FORMAT_VERSION.into(), checksum, body_bytes };
+        let header = Header {
+            magic: MAGIC,
+            version: self.version.into(),
+            checksum: crc32fast::hash(&body).into(),
+            body_bytes: (body.len() as u64).into(),
+        };
         let stream = [header.as_bytes(), &body].concat();
         let mut pages = vec![[0; PAGE_SIZE]; stream.len().div_ceil(PAYLOAD)];
         for ((page, payload), number) in pages.iter_mut().zip(stream.chunks(PAYLOAD)).zip(0..) {
             page[..payload.len()].copy_from_slice(payload);
-            seal(0, number, page);
+            write_checksum(FILE_ID, number, page);
         }
         pages.into_flattened()
     }
 
     /// What a damaged file says, if the damage missed its body.
     pub fn salvage(file: &[u8]) -> Option<Self> {
-        Self::decode(&body_of(file)?.0)
+        let version = version_of(file).filter(|&version| is_readable(version)).unwrap_or(FORMAT_VERSION);
+        Self::decode(version, &body_of(file)?)
     }
 
     pub fn parse(file: &[u8], disk: &dyn Disk) -> Result<Self> {
@@ -108,31 +153,26 @@ impl Manifest {
             page: page as u64,
             problem: problem.into(),
         };
-        let (pages, rest) = file.as_chunks::<PAGE_SIZE>();
-        let unsealed = pages.iter().zip(0..).position(|(page, number)| !is_sealed(0, number, page));
-        let version =
-            Header::ref_from_prefix(file).ok().filter(|(header, _)| header.magic == MAGIC).map(|h| h.0.version.get());
-        match (version, unsealed) {
-            (Some(found @ 2..), Some(0)) => {
-                return Err(damaged(
-                    0,
-                    &format!(
-                        "its checksum is wrong, unless it is in a newer format ({found}) that needs a newer gramstore"
-                    ),
-                ));
+        let (pages, _) = file.as_chunks::<PAGE_SIZE>();
+        let bad_page = pages.iter().zip(0..).position(|(page, number)| !has_valid_checksum(FILE_ID, number, page));
+        let version = version_of(file);
+        if let Some(found) = version.filter(|&version| version > FORMAT_VERSION && !pages.is_empty()) {
+            if bad_page == Some(0) {
+                let doubt = format!("unless it is in a newer format ({found}) that needs a newer gramstore");
+                return Err(damaged(0, &format!("its checksum is wrong, {doubt}")));
             }
-            (Some(found @ 2..), _) if !pages.is_empty() => {
-                return Err(Error::NewerFormat { path: disk.root().into(), found, supported: FORMAT_VERSION });
-            }
-            (_, Some(page)) => return Err(damaged(page, "its checksum is wrong")),
-            _ => {}
+            return Err(Error::NewerFormat { path: disk.root().into(), found, supported: FORMAT_VERSION });
         }
-        let body = body_of(file).filter(|body| rest.is_empty() && body.1 == pages.len());
-        let (body, _) = body.ok_or_else(|| damaged(pages.len(), "it is cut short, or has been added to"))?;
-        Self::decode(&body).filter(|_| version == Some(FORMAT_VERSION)).ok_or_else(|| damaged(0, "it makes no sense"))
+        if let Some(page) = bad_page {
+            return Err(damaged(page, "its checksum is wrong"));
+        }
+        let body = body_of(file).filter(|body| file_bytes(body) == file.len());
+        let body = body.ok_or_else(|| damaged(pages.len(), "it is cut short, or has been added to"))?;
+        let version = version.filter(|&version| is_readable(version));
+        version.and_then(|version| Self::decode(version, &body)).ok_or_else(|| damaged(0, "it makes no sense"))
     }
 
-    fn decode(mut body: &[u8]) -> Option<Self> {
+    fn decode(version: u32, mut body: &[u8]) -> Option<Self> {
         let bytes = &mut body;
         let config = Config::decode(bytes).filter(|config| validate(config.indexes(), config.alphabet).is_ok())?;
         let count = varint::take(bytes)?;
@@ -142,6 +182,6 @@ impl Manifest {
             Some(Entry { id, pages: varint::take(bytes)?, deleted: Arc::new(Tombstones::decode(bytes)?) })
         };
         let segments = (0..count).map(entry).collect::<Option<_>>()?;
-        body.is_empty().then_some(Self { config, segments })
+        body.is_empty().then_some(Self { version, config, segments })
     }
 }

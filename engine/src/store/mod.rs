@@ -1,25 +1,29 @@
 //! A store: a manifest that names the segments of the last commit, readers of it, and its one writer.
 
 mod check;
-mod commit;
 mod config;
 mod delete;
 mod folder;
 mod handle;
 mod info;
+mod load;
 mod manifest;
 mod merge;
+mod open_keys;
 mod options;
+mod policy;
 mod records;
 mod shared;
 mod snapshot;
 mod staging;
+mod transaction;
 mod writer;
 
 pub use config::Config;
 pub use handle::Store;
 pub use info::{IndexInfo, Info};
 pub use options::Options;
+pub use policy::CachePolicy;
 pub use records::Records;
 pub use snapshot::Snapshot;
 pub use writer::Writer;

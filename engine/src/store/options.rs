@@ -3,10 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::policy::CachePolicy;
+
 /// Told how many steps of how many an index has been built; returns whether to go on.
 pub(super) type Progress = Arc<dyn Fn(u64, u64) -> bool + Send + Sync>;
 
-/// The means that an open store may use. None of them changes any row.
+/// The resources that an open store may use. None of them changes any row.
 ///
 /// ```no_run
 /// let store = gramstore::Options::new().cache(256 << 20).direct(true).open("proteins.gram")?;
@@ -15,6 +17,7 @@ pub(super) type Progress = Arc<dyn Fn(u64, u64) -> bool + Send + Sync>;
 #[derive(Clone)]
 pub struct Options {
     pub(super) cache: usize,
+    pub(super) cache_policy: CachePolicy,
     pub(super) direct: bool,
     pub(super) memory: usize,
     pub(super) threads: Option<usize>,
@@ -31,6 +34,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             cache: 256 << 20,
+            cache_policy: CachePolicy::default(),
             direct: false,
             memory: 1 << 30,
             threads: None,
@@ -50,27 +54,38 @@ impl Options {
 
     /// The most bytes of pages that are kept in memory, for all snapshots and threads together. The default is
     /// 256 MiB. It is taken only as pages are read.
+    #[must_use]
     pub fn cache(self, bytes: usize) -> Self {
         Self { cache: bytes, ..self }
     }
 
+    /// How a full cache chooses the page to evict. The default is [`CachePolicy::S3Fifo`].
+    #[must_use]
+    pub fn cache_policy(self, policy: CachePolicy) -> Self {
+        Self { cache_policy: policy, ..self }
+    }
+
     /// Reads past the operating system's cache, where that is possible.
+    #[must_use]
     pub fn direct(self, direct: bool) -> Self {
         Self { direct, ..self }
     }
 
     /// The most bytes that a writer uses, with a cache of its own. The default is 1 GiB; below 8 MiB it uses that much.
+    #[must_use]
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
     }
 
     /// The most threads that build or check an index. The default is one a processor.
+    #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads.max(1)), ..self }
     }
 
     /// While a segment's indexes are built, calls this with the steps done and the steps in all, from any thread.
     /// Returning false stops the writer with [`Error::Cancelled`](crate::Error::Cancelled).
+    #[must_use]
     pub fn progress(self, report: impl Fn(u64, u64) -> bool + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
     }
@@ -82,7 +97,12 @@ impl Options {
 
 impl fmt::Debug for Options {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { cache, direct, memory, threads, .. } = self;
-        write!(out, "Options {{ cache: {cache}, direct: {direct}, memory: {memory}, threads: {threads:?}, .. }}")
+        out.debug_struct("Options")
+            .field("cache", &self.cache)
+            .field("cache_policy", &self.cache_policy)
+            .field("direct", &self.direct)
+            .field("memory", &self.memory)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
     }
 }

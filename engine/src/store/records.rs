@@ -10,13 +10,35 @@ use crate::segment::{Catalog, Live, Record};
 /// A snapshot's records, in order. One that cannot be read gives an error, and the next follows.
 pub struct Records {
     segments: std::vec::IntoIter<Live>,
-    current: Option<(Live, Catalog, Reader)>,
+    current: Option<SegmentCursor>,
+}
+
+struct SegmentCursor {
+    live: Live,
+    catalog: Catalog,
+    reader: Reader,
+    /// The ordinal of the next record, which may be deleted.
     next: u64,
+}
+
+impl SegmentCursor {
+    fn new(live: Live) -> Self {
+        Self { catalog: Catalog::new(&live.segment), reader: live.segment.reader(), live, next: 0 }
+    }
+
+    fn next_record(&mut self) -> Option<Result<Record>> {
+        let ordinal = self.live.deleted.run_end(self.next).unwrap_or(self.next);
+        if ordinal >= self.live.segment.footer.records {
+            return None;
+        }
+        self.next = ordinal + 1;
+        Some(self.catalog.record_at(&mut self.reader, ordinal).map_err(Into::into))
+    }
 }
 
 impl Records {
     pub(super) fn new(segments: Vec<Live>) -> Self {
-        Self { segments: segments.into_iter(), current: None, next: 0 }
+        Self { segments: segments.into_iter(), current: None }
     }
 }
 
@@ -25,16 +47,10 @@ impl Iterator for Records {
 
     fn next(&mut self) -> Option<Result<Record>> {
         loop {
-            if let Some((live, catalog, reader)) = &mut self.current {
-                let ordinal = live.deleted.run_end(self.next).unwrap_or(self.next);
-                if ordinal < live.segment.footer.records {
-                    self.next = ordinal + 1;
-                    return Some(catalog.record_at(reader, ordinal).map_err(Into::into));
-                }
+            if let Some(record) = self.current.as_mut().and_then(SegmentCursor::next_record) {
+                return Some(record);
             }
-            let live = self.segments.next()?;
-            let (catalog, reader) = (Catalog::new(&live.segment), live.segment.reader());
-            (self.current, self.next) = (Some((live, catalog, reader)), 0);
+            self.current = Some(SegmentCursor::new(self.segments.next()?));
         }
     }
 }

@@ -1,33 +1,55 @@
 //! What a store's handles and snapshots have in common, and how they and its writer find its last commit.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use gramstore_pagefile::{BufferPool, Disk, IoMode};
-use parking_lot::Mutex;
+use gramstore_pagefile::{BufferPool, Disk, ForkSafeMutex, IoMode};
 
 use super::config::Config;
 use super::folder;
-use super::manifest::{self, Entry, MANIFEST, Manifest};
+use super::manifest::{self, Entry, FORMAT_VERSION, MANIFEST, Manifest};
 use super::options::Options;
 use crate::alphabet::Alphabet;
 use crate::error::{Error, Result};
 use crate::search::Scope;
 use crate::segment::{Live, Segment};
 
+/// A writer's own cache gets one part in so many of its memory, within the bounds.
+const WRITER_CACHE_DIVISOR: usize = 64;
+const MIN_WRITER_CACHE: usize = 256 << 10;
+const MAX_WRITER_CACHE: usize = 16 << 20;
+
 /// One commit, with its files open.
 pub(super) struct Commit {
-    /// The manifest's bytes.
-    pub file: Vec<u8>,
+    /// Two commits are the same if these are.
+    pub manifest_bytes: Vec<u8>,
+    pub format_version: u32,
     pub config: Config,
     pub scope: Arc<Scope>,
+}
+
+/// The commit that was opened last. It only saves work: the manifest always says which is the latest.
+#[derive(Clone, Default)]
+struct CommitCache {
+    commit: Option<Arc<Commit>>,
+    /// Counts its changes, so that a slow thread does not put back an older commit and keep removed files open.
+    changes: u64,
+}
+
+impl CommitCache {
+    /// Returns the old commit, so that its files can be closed outside the lock.
+    fn replace(&mut self, commit: Option<Arc<Commit>>) -> Option<Arc<Commit>> {
+        self.changes += 1;
+        std::mem::replace(&mut self.commit, commit)
+    }
 }
 
 pub(super) struct Shared {
     pub disk: Arc<dyn Disk>,
     pub options: Options,
     pub pool: BufferPool,
-    latest: Mutex<Option<Arc<Commit>>>,
+    cache: ForkSafeMutex<CommitCache>,
     /// In a writer's, that of the store that it came from.
     readers: Option<Arc<Shared>>,
 }
@@ -39,11 +61,13 @@ impl Shared {
 
     /// One with a small cache of its own, so that merging stays within the writer's memory and evicts no reader's page.
     pub fn for_writer(disk: Arc<dyn Disk>, options: &Options, readers: Option<Arc<Self>>) -> Arc<Self> {
-        Self::with(disk, options.clone().cache((options.memory / 64).clamp(256 << 10, 16 << 20)), readers)
+        let cache_bytes = (options.memory / WRITER_CACHE_DIVISOR).clamp(MIN_WRITER_CACHE, MAX_WRITER_CACHE);
+        Self::with(disk, options.clone().cache(cache_bytes), readers)
     }
 
     fn with(disk: Arc<dyn Disk>, options: Options, readers: Option<Arc<Self>>) -> Arc<Self> {
-        Arc::new(Self { disk, pool: BufferPool::new(options.cache), options, latest: Mutex::new(None), readers })
+        let pool = BufferPool::with_policy(options.cache, options.cache_policy.replacement());
+        Arc::new(Self { disk, options, pool, cache: ForkSafeMutex::new(CommitCache::default), readers })
     }
 
     pub fn open_segment(&self, id: u64, pages: u64, alphabet: Alphabet) -> Result<Arc<Segment>> {
@@ -53,36 +77,44 @@ impl Shared {
 
     pub fn read_manifest(&self) -> Result<Vec<u8>> {
         let disk = &*self.disk;
-        // The store's first commit may come between the two readings.
-        manifest::read_file(disk).or_else(|_| match folder::refusal(disk) {
-            Some(refusal) => Err(refusal),
-            None => manifest::read_file(disk).map_err(|source| {
-                missing_as_damage(Error::Io { action: "read", path: disk.root().join(MANIFEST), source })
-            }),
-        })
+        let describe = |source: io::Error| Error::Io { action: "read", path: disk.root().join(MANIFEST), source };
+        match manifest::read_file(disk) {
+            Ok(bytes) => return Ok(bytes),
+            Err(error) if error.kind() == ErrorKind::StaleNetworkFileHandle => return Err(describe(error)),
+            Err(_) => {}
+        }
+        if let Some(refusal) = folder::refusal(disk) {
+            return Err(refusal);
+        }
+        // The store's first commit may have come since the first reading.
+        manifest::read_file(disk).map_err(describe).map_err(missing_as_damage)
     }
 
-    pub fn parse_manifest(&self, file: &[u8]) -> Result<Manifest> {
-        Manifest::parse(file, &*self.disk).map_err(|error| folder::refusal(&*self.disk).unwrap_or(error))
+    pub fn parse_manifest(&self, bytes: &[u8]) -> Result<Manifest> {
+        Manifest::parse(bytes, &*self.disk).map_err(|error| folder::refusal(&*self.disk).unwrap_or(error))
     }
 
-    /// The last commit. Segments of the commit before are not opened again.
+    /// The last commit. Segments of the commit before are not opened again, and no lock is held while files are read.
     pub fn latest(&self) -> Result<Arc<Commit>> {
-        let mut latest = self.latest.lock();
-        let mut file = self.read_manifest()?;
+        let cached = self.cache.lock().clone();
+        let mut bytes = self.read_manifest()?;
         loop {
-            if let Some(commit) = latest.as_ref().filter(|commit| commit.file == file) {
+            if let Some(commit) = cached.commit.as_ref().filter(|commit| commit.manifest_bytes == bytes) {
                 return Ok(commit.clone());
             }
-            let Manifest { config, segments } = self.parse_manifest(&file)?;
-            let known = latest.as_ref().map_or(&[][..], |commit| &commit.scope.segments);
-            let attach = |entry: Entry| self.attach(entry, config.alphabet, known);
-            match segments.into_iter().map(attach).collect() {
-                Ok(segments) => return Ok(latest.insert(self.commit(file, config, segments)).clone()),
+            let Manifest { version, config, segments } = self.parse_manifest(&bytes)?;
+            let already_open = cached.commit.as_ref().map_or(&[][..], |commit| &commit.scope.segments);
+            let open = |entry: Entry| self.open_entry(entry, config.alphabet, already_open);
+            match segments.into_iter().map(open).collect() {
+                Ok(segments) => {
+                    let commit = self.new_commit(bytes, version, config, segments);
+                    self.remember(&commit, &cached);
+                    return Ok(commit);
+                }
                 Err(error) => {
                     // A writer may have committed and removed a segment since the manifest was read.
-                    let stale = std::mem::replace(&mut file, self.read_manifest()?);
-                    if stale == file {
+                    let earlier = std::mem::replace(&mut bytes, self.read_manifest()?);
+                    if earlier == bytes {
                         return Err(error);
                     }
                 }
@@ -90,18 +122,36 @@ impl Shared {
         }
     }
 
-    /// Takes the writer's word for what it has just committed.
-    pub fn publish(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) {
-        if let Some(readers) = &self.readers {
-            // An open file keeps its room, so a store that is not being read must let go of those that were removed.
-            let is_gone = |old: &Live| segments.iter().all(|live| live.segment.id != old.segment.id);
-            readers.latest.lock().take_if(|commit| commit.scope.segments.iter().any(is_gone));
+    /// Caches the commit, unless the cache has changed since it was `seen`.
+    fn remember(&self, commit: &Arc<Commit>, seen: &CommitCache) {
+        let mut cache = self.cache.lock();
+        if cache.changes == seen.changes {
+            // `seen` still holds the old commit, so no file is closed under the lock.
+            cache.replace(Some(commit.clone()));
         }
-        *self.latest.lock() = Some(self.commit(file, config, segments));
     }
 
-    pub fn attach(&self, entry: Entry, alphabet: Alphabet, known: &[Live]) -> Result<Live> {
-        let segment = match known.iter().find(|live| live.segment.id == entry.id) {
+    /// Takes the writer's word for what it has just committed.
+    pub fn publish(&self, manifest_bytes: Vec<u8>, config: Config, segments: Vec<Live>) {
+        if let Some(readers) = &self.readers {
+            readers.release_all_but(&segments);
+        }
+        let commit = self.new_commit(manifest_bytes, FORMAT_VERSION, config, segments);
+        let _old = self.cache.lock().replace(Some(commit));
+    }
+
+    /// An open file keeps its disk space, so a store that is not being read must let go of those that were removed.
+    fn release_all_but(&self, segments: &[Live]) {
+        let is_current = |old: &Live| segments.iter().any(|live| live.segment.id == old.segment.id);
+        let mut cache = self.cache.lock();
+        let harmless = cache.commit.clone().filter(|commit| commit.scope.segments.iter().all(is_current));
+        let _old = cache.replace(harmless);
+        drop(cache);
+    }
+
+    /// Opens the segment that a manifest names, unless it is open already.
+    pub fn open_entry(&self, entry: Entry, alphabet: Alphabet, already_open: &[Live]) -> Result<Live> {
+        let segment = match already_open.iter().find(|live| live.segment.id == entry.id) {
             Some(live) => live.segment.clone(),
             None => self.open_segment(entry.id, entry.pages, alphabet).map_err(missing_as_damage)?,
         };
@@ -111,19 +161,42 @@ impl Shared {
         Ok(Live { segment, deleted: entry.deleted })
     }
 
-    pub fn commit(&self, file: Vec<u8>, config: Config, segments: Vec<Live>) -> Arc<Commit> {
+    pub fn new_commit(
+        &self,
+        manifest_bytes: Vec<u8>,
+        format_version: u32,
+        config: Config,
+        segments: Vec<Live>,
+    ) -> Arc<Commit> {
         let indexes = config.indexes().iter().map(|index| index.kind()).collect();
         let scope =
             Scope { alphabet: config.alphabet, nfc: config.nfc(), indexes, segments, cache_bytes: self.options.cache };
-        Arc::new(Commit { file, config, scope: Arc::new(scope) })
+        Arc::new(Commit { manifest_bytes, format_version, config, scope: Arc::new(scope) })
     }
+}
+
+pub(super) fn missing_file(path: PathBuf) -> Error {
+    Error::Damaged { path, page: 0, problem: "the file is missing".into() }
 }
 
 fn missing_as_damage(error: Error) -> Error {
     match error {
-        Error::Io { path, source, .. } if source.kind() == ErrorKind::NotFound => {
-            Error::Damaged { path, page: 0, problem: "the file is missing".into() }
-        }
+        Error::Io { path, source, .. } if source.kind() == ErrorKind::NotFound => missing_file(path),
         error => error,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gramstore_pagefile::MemoryDisk;
+
+    use super::super::info::Info;
+    use super::*;
+
+    #[test]
+    fn info_gives_the_version_of_the_commit() {
+        let shared = Shared::new(Arc::new(MemoryDisk::default()), &Options::new());
+        let commit = shared.new_commit(Vec::new(), FORMAT_VERSION + 6, Config::default(), Vec::new());
+        assert_eq!(Info::of(&commit).unwrap().format_version, FORMAT_VERSION + 6);
     }
 }

@@ -1,52 +1,50 @@
 //! Changing a store.
 
-use std::collections::HashSet;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::commit::Transaction;
 use super::config::Config;
+use super::folder;
+use super::open_keys::OpenKeys;
+use super::records::Records;
 use super::staging::for_each_part;
+use super::transaction::Transaction;
 use crate::alphabet::{Alphabet, Normalizer};
 use crate::error::{Error, Result};
 use crate::index::validate;
 use crate::limits::{self, NAME_BYTES};
-use crate::segment::{Name, Record, SegmentWriter, Source, find_name, find_source, name_key, name_keys, source_key};
-
-/// A name in the open segment is remembered for each so many bytes of the writer's memory, within the bounds.
-const BUDGET_A_KEY: usize = 1 << 10;
-const TRACKED_KEYS: (usize, usize) = (1 << 12, 1 << 20);
+use crate::segment::{Name, Record, SegmentWriter, Source, find_name, find_source, name_keys, source_key};
 
 /// Adds and deletes records. Nobody sees its changes until it commits, and then sees them all.
 ///
-/// It holds the store's lock until it is dropped, which also discards what it has not committed. After an error from
-/// the disk it takes nothing but [`Writer::rollback`].
+/// It holds the store's lock until it is dropped, which also discards what it has not committed. It touches only the
+/// directory that it locked. In a forked child it refuses every call, and dropping it there touches nothing.
+///
+/// # Errors
+/// Any call that writes can fail with [`Error::Io`] or [`Error::Damaged`], with [`Error::Cancelled`] if the
+/// [progress callback](super::Options::progress) says so, and with [`Error::Moved`] if its directory is no longer at
+/// the store's path. After any of these, all calls but [`Writer::rollback`] fail with [`Error::Invalid`].
 pub struct Writer {
-    /// Declared first, so that its file is closed before the transaction clears up.
+    /// The segment that records are being added to. Declared first, so that it is closed before its file is removed.
     open: Option<SegmentWriter>,
-    /// Hashes of the names and sources in the open segment, which cannot be searched until it is closed.
-    open_keys: HashSet<u64>,
-    /// With more keys than this, any deletion closes the open segment.
-    most_keys: usize,
+    open_keys: OpenKeys,
     transaction: Transaction,
     source: Arc<Source>,
-    is_source_tracked: bool,
     normalizer: Normalizer,
+    /// Whether text has been appended to a record that has not been ended.
     in_record: bool,
     has_failed: bool,
 }
 
 impl Writer {
     pub(super) fn new(transaction: Transaction) -> Self {
-        let (open, open_keys, source, normalizer) = Default::default();
         Self {
-            open,
-            open_keys,
-            most_keys: (transaction.shared.options.memory / BUDGET_A_KEY).clamp(TRACKED_KEYS.0, TRACKED_KEYS.1),
+            open: None,
+            open_keys: OpenKeys::new(transaction.shared.options.memory),
             transaction,
-            source,
-            is_source_tracked: false,
-            normalizer,
+            source: Arc::default(),
+            normalizer: Normalizer::default(),
             in_record: false,
             has_failed: false,
         }
@@ -57,41 +55,75 @@ impl Writer {
         &self.transaction.config
     }
 
+    /// A path to the directory that it locked, for files that are kept beside the store's.
+    ///
+    /// On Linux the path follows the directory if it moves, and is valid only while the writer lives. Elsewhere it is
+    /// the store's path, so ask again just before each use.
+    ///
+    /// # Errors
+    /// [`Error::Moved`] if the directory is no longer at the store's path, and [`Error::Invalid`] in a forked child.
+    #[doc(hidden)]
+    pub fn locked_directory(&self) -> Result<PathBuf> {
+        self.transaction.check_process()?;
+        folder::check_not_moved(self.transaction.disk())?;
+        Ok(self.transaction.disk().access_path())
+    }
+
     /// Adds a record. Others may have the same name.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the name or text is too long, [`Error::Invalid`] if a record is open, and
+    /// [those of any write](Writer#errors).
     pub fn add(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<()> {
-        self.admit(Name::Given(name.as_ref()))?;
+        let name = Name::Given(name.as_ref());
+        self.check_new_record(name)?;
         self.append(text.as_ref())?;
-        self.end_record(Name::Given(name.as_ref()), b"")
+        self.end_record(name, b"")
     }
 
     /// Deletes the records with this name, and adds one. Returns how many were deleted.
+    ///
+    /// # Errors
+    /// Those of [`Writer::add`].
     pub fn replace(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<u64> {
-        self.admit(Name::Given(name.as_ref()))?;
+        self.check_new_record(Name::Given(name.as_ref()))?;
         let deleted = self.delete(&name)?;
-        self.add(name, text).map(|()| deleted)
+        self.add(name, text)?;
+        Ok(deleted)
     }
 
     /// Adds a record of any store, with its name, description and source.
+    ///
+    /// # Errors
+    /// Those of [`Writer::add`] and of [`Record::read`].
     pub fn copy(&mut self, record: &Record) -> Result<()> {
-        self.admit(record.naming())?;
-        let own = std::mem::replace(&mut self.source, record.shared_source().clone());
-        self.is_source_tracked = false;
+        self.check_new_record(record.naming())?;
+        let own_source = self.swap_source(record.shared_source().clone());
         let copied = for_each_part(record, |part| self.append(part))
             .and_then(|()| self.end_record(record.naming(), record.description()));
-        (self.source, self.is_source_tracked) = (own, false);
-        copied.inspect_err(|_| self.has_failed |= self.in_record)
+        self.swap_source(own_source);
+        // Half a record cannot be taken back.
+        self.has_failed |= copied.is_err() && self.in_record;
+        copied
     }
 
     /// Says where the next records come from.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if its path is too long.
     pub fn set_source(&mut self, source: Source) -> Result<()> {
+        self.transaction.check_process()?;
         limits::check("a source's path", source.path().len() as u64, NAME_BYTES, "bytes")?;
-        (self.source, self.is_source_tracked) = (Arc::new(source), false);
+        self.swap_source(Arc::new(source));
         Ok(())
     }
 
     /// Appends text to a record that [`Writer::end_record`] will close. This takes records of any size.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the record grows too long, and [those of any write](Writer#errors).
     pub fn append(&mut self, text: &[u8]) -> Result<()> {
-        self.attempt(|writer| {
+        self.run_step(|writer| {
             writer.in_record = true;
             let nfc = writer.config().nfc();
             let open = open_segment(&mut writer.open, &mut writer.transaction)?;
@@ -100,84 +132,113 @@ impl Writer {
     }
 
     /// Closes a record, with whatever was appended since the last.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the name or description is too long, and [those of any write](Writer#errors).
     pub fn end_record(&mut self, name: Name, description: &[u8]) -> Result<()> {
         SegmentWriter::check_labels(name, description)?;
-        self.attempt(|writer| {
+        self.run_step(|writer| {
             let open = open_segment(&mut writer.open, &mut writer.transaction)?;
             writer.normalizer.finish(|text| open.append(text))?;
             open.end_record(&writer.source, name, description)?;
             writer.in_record = false;
-            if writer.open_keys.len() <= writer.most_keys {
-                if !std::mem::replace(&mut writer.is_source_tracked, true) {
-                    writer.open_keys.insert(source_key(writer.source.path()));
-                }
-                if let Name::Given(name) = name {
-                    writer.open_keys.insert(name_key(name));
-                }
-            }
+            writer.open_keys.add(&writer.source, name);
             if open.bytes() >= writer.transaction.shared.options.segment_bytes {
-                writer.close_segment()
-            } else {
-                Ok(())
+                writer.close_segment()?;
             }
+            Ok(())
         })
     }
 
     /// Deletes the records with this name, committed or not, and returns how many there were.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a record is open, and [those of any write](Writer#errors).
     pub fn delete(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
         let name = name.as_ref();
-        let is_wanted = |record: &Record| record.name() == name;
-        self.expose(name_keys(name))?;
-        self.attempt(|writer| writer.transaction.delete(|segment| find_name(segment, name), is_wanted))
+        let has_name = |record: &Record| record.name() == name;
+        self.make_findable(name_keys(name))?;
+        self.run_step(|writer| writer.transaction.delete(|segment| find_name(segment, name), has_name))
     }
 
     /// Deletes the records from the source with this path, and returns how many there were.
+    ///
+    /// # Errors
+    /// Those of [`Writer::delete`].
     pub fn delete_source(&mut self, path: impl AsRef<[u8]>) -> Result<u64> {
         let path = path.as_ref();
-        let is_wanted = |record: &Record| record.source().path() == path;
-        self.expose(std::iter::once(source_key(path)))?;
-        self.attempt(|writer| writer.transaction.delete(|segment| find_source(segment, path), is_wanted))
+        let has_source = |record: &Record| record.source().path() == path;
+        self.make_findable(std::iter::once(source_key(path)))?;
+        self.run_step(|writer| writer.transaction.delete(|segment| find_source(segment, path), has_source))
     }
 
     /// Changes the alphabet of a new or empty store, once its first records have shown what they are.
-    /// It is refused after they are committed, and after the first deletion or few gigabytes.
+    ///
+    /// If the store [normalises](Config::with_nfc) text, changing to `text` normalises the records added so far.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] once records are indexed, which is at a commit, at the first deletion of one of them, or
+    /// after a few gigabytes; if an index does not suit the alphabet; and for `bytes` once normalising has changed a
+    /// record. Also [those of any write](Writer#errors).
     pub fn set_alphabet(&mut self, alphabet: Alphabet) -> Result<()> {
+        self.transaction.check_process()?;
         if !self.transaction.segments.is_empty() {
             return Err(Error::Invalid("a store's alphabet cannot change once it has indexed records".into()));
         }
         validate(self.config().indexes(), alphabet)?;
-        self.attempt(|writer| {
-            let Some(open) = &mut writer.open else { return Ok(()) };
-            if alphabet == Alphabet::Text { Ok(()) } else { writer.normalizer.finish(|text| open.append(text)) }
-        })?;
-        self.transaction.is_changed |= alphabet != self.config().alphabet();
-        self.transaction.config.alphabet = alphabet;
-        Ok(())
+        if alphabet == Alphabet::Bytes && self.normalizer.has_changed_text() {
+            let advice = "roll back and choose it before adding them";
+            return Err(Error::Invalid(format!(
+                "the alphabet cannot become bytes once records are normalised; {advice}"
+            )));
+        }
+        self.run_step(|writer| {
+            let was_normalizing = writer.config().nfc();
+            writer.transaction.is_changed |= alphabet != writer.config().alphabet();
+            writer.transaction.config.alphabet = alphabet;
+            if writer.config().nfc() == was_normalizing {
+                return Ok(());
+            }
+            match &mut writer.open {
+                Some(open) if was_normalizing => writer.normalizer.finish(|text| open.append(text)),
+                _ => writer.normalize_open_segment(),
+            }
+        })
     }
 
     /// Makes the changes visible and durable, all at once. It may merge segments first.
     ///
-    /// If it fails, the store holds either the last commit or this one.
+    /// # Errors
+    /// [`Error::Invalid`] if a record is open or an index does not suit the alphabet, and
+    /// [those of any write](Writer#errors). The store then holds either the last commit or this one.
     pub fn commit(&mut self) -> Result<()> {
-        self.commit_after(Transaction::tidy)
+        self.commit_after(Transaction::merge_as_needed)
     }
 
     /// Commits, with the store rewritten into as few segments as it can be and without its deleted records.
+    ///
+    /// # Errors
+    /// Those of [`Writer::commit`].
     pub fn compact(&mut self) -> Result<()> {
         self.commit_after(Transaction::compact)
     }
 
-    /// Discards the changes since the last commit.
+    /// Discards the changes since the last commit, with any change of alphabet.
+    ///
+    /// # Errors
+    /// [Those of any write](Writer#errors). It may then be tried again.
     pub fn rollback(&mut self) -> Result<()> {
-        (self.open, self.open_keys, self.normalizer) = Default::default();
-        (self.in_record, self.is_source_tracked, self.has_failed) = (false, false, false);
-        self.attempt(|writer| writer.transaction.reset())
+        self.transaction.check_process()?;
+        self.take_open_segment();
+        self.in_record = false;
+        self.has_failed = false;
+        self.run_step(|writer| writer.transaction.rollback())
     }
 
     fn commit_after(&mut self, merge: fn(&mut Transaction) -> Result<()>) -> Result<()> {
-        self.admit(Name::Path)?;
+        self.check_between_records()?;
         validate(self.config().indexes(), self.config().alphabet())?;
-        self.attempt(|writer| {
+        self.run_step(|writer| {
             writer.close_segment()?;
             merge(&mut writer.transaction)?;
             writer.transaction.commit()
@@ -185,40 +246,89 @@ impl Writer {
     }
 
     /// Refuses, before anything changes, a step that must come between records.
-    fn admit(&self, name: Name) -> Result<()> {
+    fn check_between_records(&self) -> Result<()> {
+        self.transaction.check_process()?;
         if self.in_record && !self.has_failed {
             return Err(Error::Invalid("a record is still open; end it first".into()));
         }
+        Ok(())
+    }
+
+    fn check_new_record(&self, name: Name) -> Result<()> {
+        self.check_between_records()?;
         SegmentWriter::check_labels(name, b"")
     }
 
-    fn attempt<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// Runs a step that may fail half done, after which only a rollback is allowed.
+    fn run_step<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.transaction.check_process()?;
         if self.has_failed {
             return Err(Error::Invalid("an earlier step of this writer failed; roll it back".into()));
         }
-        step(self).inspect_err(|_| self.has_failed = true)
+        step(self).map_err(|error| {
+            self.has_failed = true;
+            folder::blame_move(self.transaction.disk(), error)
+        })
+    }
+
+    /// Returns the source before.
+    fn swap_source(&mut self, source: Arc<Source>) -> Arc<Source> {
+        self.open_keys.source_changed();
+        std::mem::replace(&mut self.source, source)
+    }
+
+    /// Takes the open segment, and forgets all that was known of it.
+    fn take_open_segment(&mut self) -> Option<SegmentWriter> {
+        self.open_keys.clear();
+        self.normalizer = Normalizer::default();
+        self.open.take()
     }
 
     fn close_segment(&mut self) -> Result<()> {
-        (self.open_keys, self.is_source_tracked) = Default::default();
-        let closed = self.open.take().map(|open| self.transaction.finish_segment(open)).transpose()?;
-        self.transaction.segments.extend(closed);
+        debug_assert!(!self.in_record);
+        if let Some(open) = self.take_open_segment() {
+            let closed = self.transaction.finish_segment(open)?;
+            self.transaction.segments.push(closed);
+        }
         Ok(())
     }
 
     /// Closes the open segment if it may hold any of these keys, so that its records can be found.
-    fn expose(&mut self, mut keys: impl Iterator<Item = u64>) -> Result<()> {
-        self.admit(Name::Path)?;
-        self.attempt(|writer| {
-            if writer.open_keys.len() > writer.most_keys || keys.any(|key| writer.open_keys.contains(&key)) {
+    fn make_findable(&mut self, keys: impl Iterator<Item = u64>) -> Result<()> {
+        self.check_between_records()?;
+        self.run_step(|writer| {
+            if writer.open_keys.may_hold_any(keys) {
                 writer.close_segment()?;
-                writer.transaction.tidy()?;
+                writer.transaction.merge_as_needed()?;
             }
             Ok(())
         })
     }
+
+    /// Adds the open segment's records again, now that text is normalised. A record that is open stays so.
+    fn normalize_open_segment(&mut self) -> Result<()> {
+        let Some(mut open) = self.take_open_segment() else { return Ok(()) };
+        let was_in_record = std::mem::take(&mut self.in_record);
+        if was_in_record {
+            open.end_record(&self.source, Name::Path, b"")?;
+        }
+        let raw = self.transaction.finish_segment_with(open, &[])?;
+        let id = raw.segment.id;
+        let whole_records = raw.records() - u64::from(was_in_record);
+        for (record, number) in Records::new(vec![raw]).zip(0..) {
+            if number < whole_records {
+                self.copy(&record?)?;
+            } else {
+                self.in_record = true;
+                for_each_part(&record?, |part| self.append(part))?;
+            }
+        }
+        self.transaction.discard(id);
+        Ok(())
+    }
 }
 
+/// The open segment, which is started if there is none.
 fn open_segment<'a>(
     open: &'a mut Option<SegmentWriter>,
     transaction: &mut Transaction,
@@ -231,6 +341,6 @@ fn open_segment<'a>(
 
 impl fmt::Debug for Writer {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_tuple("Writer").field(&self.transaction.shared.disk.root()).finish()
+        out.debug_tuple("Writer").field(&self.transaction.disk().root()).finish()
     }
 }

@@ -13,7 +13,7 @@ type State = Option<Contents>;
 /// What was wrong, if anything.
 type Verdict = std::result::Result<(), String>;
 
-struct Story {
+struct Scenario {
     /// The sizes of the segments that are there before, in records.
     before: &'static [usize],
     act: fn(Arc<dyn Disk>) -> Result<()>,
@@ -38,14 +38,14 @@ fn delete(mut writer: Writer) -> Result<Writer> {
     writer.delete("s0-1").map(|_| writer)
 }
 
-const CREATE: Story = Story { before: &[], act: |disk| load(disk, false)?.commit() };
-const LOAD: Story = Story { before: &[], act: |disk| add(load(disk, false)?, "new", 5)?.commit() };
-const ABANDON: Story = Story { before: &[], act: |disk| add(load(disk, false)?, "new", 5).map(drop) };
-const RELOAD: Story = Story { before: &[20, 2], act: |disk| add(load(disk, true)?, "new", 2)?.commit() };
-const ADD: Story = Story { before: &[20], act: |disk| add(writer(disk)?, "new", 1)?.commit() };
-const DELETE: Story = Story { before: &[20], act: |disk| delete(writer(disk)?)?.commit() };
-const MERGE: Story = Story { before: &[20, 2], act: |disk| add(delete(writer(disk)?)?, "new", 9)?.commit() };
-const COMPACT: Story = Story { before: &[20, 2], act: |disk| delete(writer(disk)?)?.compact() };
+const CREATE: Scenario = Scenario { before: &[], act: |disk| load(disk, false)?.commit() };
+const LOAD: Scenario = Scenario { before: &[], act: |disk| add(load(disk, false)?, "new", 5)?.commit() };
+const ABANDON: Scenario = Scenario { before: &[], act: |disk| add(load(disk, false)?, "new", 5).map(drop) };
+const REPLACE: Scenario = Scenario { before: &[20, 2], act: |disk| add(load(disk, true)?, "new", 2)?.commit() };
+const ADD: Scenario = Scenario { before: &[20], act: |disk| add(writer(disk)?, "new", 1)?.commit() };
+const DELETE: Scenario = Scenario { before: &[20], act: |disk| delete(writer(disk)?)?.commit() };
+const MERGE: Scenario = Scenario { before: &[20, 2], act: |disk| add(delete(writer(disk)?)?, "new", 9)?.commit() };
+const COMPACT: Scenario = Scenario { before: &[20, 2], act: |disk| delete(writer(disk)?)?.compact() };
 
 fn state(disk: Arc<dyn Disk>) -> std::result::Result<State, String> {
     let read = |store: Store| store.check()?.pop().map_or_else(|| contents(&store.snapshot()?), Err);
@@ -69,7 +69,7 @@ fn recover(disk: Arc<dyn Disk>, is_store: bool, between: impl FnOnce() -> Verdic
 }
 
 struct Trial {
-    story: Story,
+    scenario: Scenario,
     start: MemoryDisk,
     old: State,
     new: State,
@@ -79,18 +79,18 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(story: Story, crashes: u64) -> Self {
+    fn new(scenario: Scenario, crashes: u64) -> Self {
         let start = MemoryDisk::default();
-        for (number, &size) in story.before.iter().enumerate() {
+        for (number, &size) in scenario.before.iter().enumerate() {
             let first = || eager().load_on(shared(&start), &Config::default(), false, Default::default());
             let next = if number == 0 { first() } else { writer(shared(&start)) };
             add(next.unwrap(), &format!("s{number}-"), size).unwrap().commit().unwrap();
         }
         let disk = FaultyDisk::holding(&start);
-        (story.act)(shared(&disk)).unwrap();
+        (scenario.act)(shared(&disk)).unwrap();
         let (steps, syncs) = (disk.steps(), disk.syncs());
         let (old, new) = (state(shared(&start)).unwrap(), state(shared(&disk)).unwrap());
-        Self { story, start, old, new, steps, syncs, crashes }
+        Self { scenario, start, old, new, steps, syncs, crashes }
     }
 
     fn cut_power(&self, disk: &FaultyDisk, allowed: &[&State]) -> Verdict {
@@ -107,12 +107,12 @@ impl Trial {
         Ok(())
     }
 
-    /// `ignored` may name a sync of the story, or one of the writer that comes after it.
+    /// `ignored` may name a sync of the scenario, or one of the writer that comes after it.
     fn run(&self, step: u64, fault: Fault, ignored: [Option<u64>; 2]) -> Verdict {
         let disk = FaultyDisk::holding(&self.start);
         disk.fail(step, fault);
         ignored[0].inspect(|&sync| disk.ignore_sync(sync));
-        let outcome = (self.story.act)(shared(&disk));
+        let outcome = (self.scenario.act)(shared(&disk));
         ensure(matches!(outcome, Ok(()) | Err(Error::Io { .. })), &format!("{outcome:?}"))?;
         disk.heal();
         let allowed = &[&self.new, &self.old][..if outcome.is_ok() { 1 } else { 2 }];
@@ -131,8 +131,8 @@ impl Trial {
     }
 }
 
-fn survives(story: Story) {
-    let trial = Trial::new(story, seeds(3).end);
+fn survives(scenario: Scenario) {
+    let trial = Trial::new(scenario, seeds(3).end);
     for step in 0..=trial.steps {
         for fault in [Fault::Refused, Fault::Unconfirmed, Fault::Full, Fault::Killed] {
             assert_eq!(trial.run(step, fault, [None; 2]), Ok(()), "{fault:?} at step {step} of {}", trial.steps);
@@ -142,7 +142,7 @@ fn survives(story: Story) {
 
 #[test]
 fn creating_and_loading_are_atomic_and_durable() {
-    [CREATE, LOAD, ABANDON, RELOAD].into_iter().for_each(survives);
+    [CREATE, LOAD, ABANDON, REPLACE].into_iter().for_each(survives);
 }
 
 #[test]
@@ -152,8 +152,8 @@ fn commits_merges_and_compaction_are_atomic_and_durable() {
 
 #[test]
 fn leaving_out_any_sync_is_noticed() {
-    for (story, syncs) in [(LOAD, 6), (RELOAD, 4), (ADD, 4), (DELETE, 2), (MERGE, 4), (COMPACT, 4)] {
-        let trial = Trial::new(story, 24);
+    for (scenario, syncs) in [(LOAD, 6), (REPLACE, 4), (ADD, 4), (DELETE, 2), (MERGE, 4), (COMPACT, 4)] {
+        let trial = Trial::new(scenario, 24);
         assert_eq!(trial.syncs, syncs);
         (0..syncs).for_each(|sync| assert!(trial.notices([Some(sync), None]), "sync {sync} of {syncs}"));
     }
@@ -166,7 +166,7 @@ fn leaving_out_any_sync_is_noticed() {
 
 #[test]
 fn a_writer_that_failed_goes_on_after_a_rollback() {
-    let trial = Trial::new(RELOAD, 1);
+    let trial = Trial::new(REPLACE, 1);
     for (step, replace) in (0..trial.steps).flat_map(|step| [(step, false), (step, true)]) {
         let disk = FaultyDisk::holding(&trial.start);
         let mut writer = if replace { load(shared(&disk), true) } else { writer(shared(&disk)) }.unwrap();

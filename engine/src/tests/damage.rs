@@ -167,7 +167,7 @@ fn a_newer_format_is_not_called_damage() {
     let disk = Sample::new().changed(|files| {
         let page = files.get_mut("manifest").unwrap().first_chunk_mut().unwrap();
         page[8] = 2;
-        gramstore_pagefile::seal(0, 0, page);
+        gramstore_pagefile::write_checksum(0, 0, page);
     });
     for outcome in [eager().open_on(disk.clone()).map(drop), eager().check_on(disk).map(drop)] {
         assert!(matches!(outcome, Err(Error::NewerFormat { found: 2, supported: 1, .. })), "{outcome:?}");

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use gramstore_pagefile::MemoryDisk;
 
-use super::support::{passages, rows, shared, similar};
+use super::support::{files_in, passages, rows, shared, similar};
 use crate::*;
 
 fn path(name: &str) -> PathBuf {
@@ -14,8 +14,7 @@ fn path(name: &str) -> PathBuf {
 
 /// Opens a copy in memory, checks it, and hands it to `compare` as it is and once compacted.
 fn with_fixture(name: &str, segments: u64, compare: impl Fn(&Snapshot)) {
-    let files = fs::read_dir(path(name)).unwrap().map(std::io::Result::unwrap);
-    let disk: MemoryDisk = files.map(|f| (f.file_name().into_string().unwrap(), fs::read(f.path()).unwrap())).collect();
+    let disk = MemoryDisk::from_iter(files_in(&path(name)));
     let store = Options::new().open_on(shared(&disk)).unwrap();
     assert_eq!(store.check().unwrap().iter().map(Error::to_string).collect::<Vec<_>>(), [""; 0]);
     let info = store.snapshot().unwrap().info().unwrap();
@@ -97,19 +96,37 @@ fn poem() -> Source {
     Source::new("poem.txt").with_kind(SourceKind::File)
 }
 
-fn write(name: &str, config: Config, fill: impl Fn(&mut Writer) -> Result<()>) {
+/// It refuses a path that holds a store, so that no frozen fixture can be overwritten.
+fn write_new(path: &Path, config: Config, fill: &dyn Fn(&mut Writer) -> Result<()>) -> Result<()> {
     let mut options = Options::new();
     options.unindexed_bytes = 16;
-    let mut writer = options.reload(path(name), &config).unwrap();
-    fill(&mut writer).and_then(|()| writer.commit()).unwrap();
-    fs::remove_file(path(name).join("lock")).unwrap();
+    let mut writer = options.load(path, &config)?;
+    fill(&mut writer)?;
+    writer.commit()?;
+    fs::remove_file(path.join("lock")).unwrap();
+    Ok(())
 }
 
 #[test]
-#[ignore = "it overwrites the fixtures"]
-fn regenerate_fixtures() {
+fn a_fixture_is_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = || write_new(folder.path(), Config::default(), &|writer| writer.add("a", "words"));
+    write().unwrap();
+    let before = files_in(folder.path());
+    assert!(matches!(write(), Err(Error::Exists { .. })) && files_in(folder.path()) == before);
+}
+
+/// Writes the fixtures' records in this release's format, under the directory that `GRAMSTORE_NEW_FIXTURES` names.
+#[test]
+#[ignore = "it makes the fixtures of a new format"]
+fn write_new_fixtures() {
+    let temporary = tempfile::tempdir().unwrap();
+    let root = std::env::var_os("GRAMSTORE_NEW_FIXTURES").map_or(temporary.path().into(), PathBuf::from);
+    let write = |name: &str, config: Config, fill: &dyn Fn(&mut Writer) -> Result<()>| {
+        write_new(&root.join(name), config, fill).unwrap();
+    };
     let all = || IndexKind::ALL.iter().copied().map(Index::new);
-    write("text", Config::default().with_indexes(all()).with_nfc(true).with_note("owner", "fixture"), |writer| {
+    write("text", Config::default().with_indexes(all()).with_nfc(true).with_note("owner", "fixture"), &|writer| {
         writer.set_source(log())?;
         for line in 250..350 {
             let entry = format!("entry {line} of the lighthouse log");
@@ -131,7 +148,7 @@ fn regenerate_fixtures() {
         writer.add("late", "lantern")
     });
     let indexes = [Index::new(IndexKind::Qgram).with(Parameter::Q, 4)].into_iter().chain(all().skip(1));
-    write("dna", Config::new(Alphabet::Dna).with_indexes(indexes), |writer| {
+    write("dna", Config::new(Alphabet::Dna).with_indexes(indexes), &|writer| {
         let filler = crate::testing::random_bytes(&mut fastrand::Rng::with_seed(1), b"ACGT", 1_200);
         writer.set_source(Source::new("genome.fa").with_kind(SourceKind::Sequences))?;
         writer.add("chr1", [&filler[..], b"GATTACAggcttaacgNNNNRT"].concat())?;
@@ -141,9 +158,9 @@ fn regenerate_fixtures() {
         writer.add("rna", "CCCGUUAAGCAUGUAAUC")
     });
     for alphabet in [Alphabet::Protein, Alphabet::Bytes] {
-        write(alphabet.name(), Config::new(alphabet), |writer| writer.add("all", Vec::from_iter(0..=255)));
+        write(alphabet.name(), Config::new(alphabet), &|writer| writer.add("all", Vec::from_iter(0..=255)));
     }
-    write("sketched", Config::default(), |writer| {
+    write("sketched", Config::default(), &|writer| {
         writer.add("tide", "ebb, flow ".repeat(27_000) + "a lantern on the quay")
     });
 }

@@ -1,12 +1,15 @@
 //! What a host relies on, in real directories: locks, threads, limits and stopping work.
 
-use std::fs;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::time::Instant;
+use std::{fs, io};
 
+use gramstore_pagefile::{Disk, DiskFile, IoMode, Lock, MemoryDisk};
 use tempfile::TempDir;
 
-use super::support::{contents, rows};
+use super::support::{contents, create, rows, shared};
 use crate::*;
 
 fn new_store() -> (TempDir, Store) {
@@ -28,7 +31,7 @@ fn a_second_writer_is_locked_out_until_the_first_is_dropped() {
     let (_folder, store) = new_store();
     let (other, mut first) = (Store::open(store.path()).unwrap(), store.writer().unwrap());
     first.add("a", "uncommitted").unwrap();
-    for refused in [store.writer(), other.writer(), Options::new().reload(store.path(), &Config::default())] {
+    for refused in [store.writer(), other.writer(), Options::new().load_replacing(store.path(), &Config::default())] {
         assert!(matches!(refused, Err(Error::Locked { .. })), "{refused:?}");
     }
     if cfg!(unix) {
@@ -94,7 +97,7 @@ fn what_is_not_a_store_is_refused_and_left_alone() {
     fs::write(&manifest, "cargo: tea").unwrap();
     for path in [folder.path(), &manifest] {
         assert!(matches!(Store::open(path), Err(Error::NotAStore { .. })));
-        assert!(matches!(Options::new().reload(path, &config), Err(Error::NotAStore { .. })));
+        assert!(matches!(Options::new().load_replacing(path, &config), Err(Error::NotAStore { .. })));
     }
     let deep = folder.path().join("never/committed");
     Options::new().load(&deep, &config).unwrap().add("a", "words").unwrap();
@@ -142,4 +145,69 @@ fn a_passed_limit_is_refused_and_harms_nothing() {
     let record = store.snapshot().unwrap().get(longest).unwrap().unwrap();
     assert!(record.description() == longest && record.source().path() == longest && record.len() == 4);
     assert!(store.check().unwrap().is_empty());
+}
+
+/// As NFS is when a writer on another host replaces a file: the next few handles are stale.
+struct StaleDisk {
+    disk: MemoryDisk,
+    stale_opens: AtomicU32,
+}
+
+impl Disk for StaleDisk {
+    fn open(&self, name: &str, mode: IoMode) -> io::Result<Box<dyn DiskFile>> {
+        match self.stale_opens.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1)) {
+            Ok(_) => Err(io::ErrorKind::StaleNetworkFileHandle.into()),
+            Err(_) => self.disk.open(name, mode),
+        }
+    }
+
+    fn root(&self) -> &Path {
+        self.disk.root()
+    }
+
+    fn list(&self) -> io::Result<Vec<String>> {
+        self.disk.list()
+    }
+
+    fn create(&self, _: &str) -> io::Result<Box<dyn DiskFile>> {
+        unreachable!("a reader writes nothing")
+    }
+
+    fn scratch(&self) -> io::Result<Box<dyn DiskFile>> {
+        unreachable!("a reader writes nothing")
+    }
+
+    fn rename(&self, _: &str, _: &str) -> io::Result<()> {
+        unreachable!("a reader writes nothing")
+    }
+
+    fn remove(&self, _: &str) -> io::Result<()> {
+        unreachable!("a reader writes nothing")
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        unreachable!("a reader writes nothing")
+    }
+
+    fn try_lock(&self, _: &str) -> io::Result<Option<Lock>> {
+        unreachable!("a reader writes nothing")
+    }
+}
+
+#[test]
+fn a_stale_nfs_handle_is_retried_and_then_explained() {
+    let disk = MemoryDisk::default();
+    create(&Options::new(), &Config::default(), shared(&disk)).unwrap();
+    let open =
+        |opens: u32| Options::new().open_on(Arc::new(StaleDisk { disk: disk.clone(), stale_opens: opens.into() }));
+    open(5).unwrap();
+    let message = open(u32::MAX).unwrap_err().to_string();
+    assert!(message.contains("another host"), "{message}");
+}
+
+#[test]
+fn an_error_gives_its_cause_once() {
+    let error = Error::Io { action: "read", path: "f".into(), source: io::Error::other("the cause") };
+    assert_eq!(error.to_string(), "cannot read f: the cause");
+    assert!(std::error::Error::source(&error).is_none());
 }

@@ -1,8 +1,13 @@
 //! Tests of the whole engine against plain models of it.
 
+mod alphabet_change;
 mod crashes;
 mod damage;
+#[cfg(unix)]
+mod directories;
 mod fixture;
+#[cfg(unix)]
+mod forks;
 mod growth;
 mod hosting;
 mod model;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use gramstore_pagefile::MemoryDisk;
 
 use super::search::{random_index, seeds};
-use super::support::{create, leftovers, passages, rows, shared, similar};
+use super::support::{contents, create, leftovers, passages, rows, shared, similar};
 use crate::index::driver;
 use crate::testing::{mutated, random_bytes};
 use crate::*;
@@ -100,6 +100,7 @@ fn run(seed: u64, kind: IndexKind) {
     let (random, disk) = (&mut Rng::with_seed(seed << 8 | kind as u64), shared(&MemoryDisk::default()));
     let config = Config::new(Alphabet::ALL[random.usize(..4)]).with_indexes([random_index(random, kind)]);
     let mut options = Options::new().memory([0, 1 << 28][random.usize(..2)]).cache([1, 1 << 22][random.usize(..2)]);
+    options = options.cache_policy(CachePolicy::ALL[seed as usize % CachePolicy::ALL.len()]);
     options.segment_bytes = [3_000, 1 << 32][random.usize(..2)];
     options.unindexed_bytes = [0, 500][random.usize(..2)];
     options.dead_runs = [2, 1_000][random.usize(..2)];
@@ -152,7 +153,7 @@ fn run(seed: u64, kind: IndexKind) {
 
 /// Nobody sees what is not committed.
 fn compare_count(store: &Store, committed: &[Plain]) {
-    assert_eq!(store.snapshot().unwrap().records().count(), committed.len());
+    assert_eq!(contents(&store.snapshot().unwrap()).unwrap().len(), committed.len());
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! What the tests of updates, crashes and damage share.
 
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
 use std::sync::Arc;
 
 use gramstore_pagefile::Disk;
@@ -56,4 +59,10 @@ pub fn leftovers(disk: &dyn Disk, store: &Store) -> u64 {
     let names = disk.list().unwrap();
     let others = names.iter().filter(|name| !["lock", "manifest"].contains(&name.as_str()));
     others.count() as u64 - store.snapshot().unwrap().info().unwrap().segments
+}
+
+/// The bytes of each file in a real directory.
+pub fn files_in(directory: &Path) -> BTreeMap<String, Vec<u8>> {
+    let entries = fs::read_dir(directory).unwrap().map(std::io::Result::unwrap);
+    entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())).collect()
 }

@@ -2,7 +2,7 @@
 //! so it keeps to the public interface.
 
 use fastrand::Rng;
-use gramstore_pagefile::{PAGE_SIZE, PAYLOAD, seal};
+use gramstore_pagefile::{PAGE_SIZE, PAYLOAD, write_checksum};
 
 use crate::*;
 
@@ -38,7 +38,7 @@ pub fn tampered(file: &[u8], id: u64, edits: &[u8]) -> Vec<u8> {
                 .take(2 << (how >> 3 & 7))
                 .for_each(|byte| *byte = [0, 0xff, 0x80, value][usize::from(value % 4)]),
         }
-        seal(id, number as u64, &mut pages[number]);
+        write_checksum(id, number as u64, &mut pages[number]);
     }
     pages.into_flattened()
 }

@@ -23,6 +23,12 @@ pub enum Fault {
     Killed,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+struct PlannedFault {
+    step: u64,
+    fault: Fault,
+}
+
 #[derive(Default)]
 struct State {
     files: Vec<Contents>,
@@ -30,19 +36,22 @@ struct State {
     steps: u64,
     syncs: u64,
     bytes_read: u64,
-    fault: Option<(u64, Fault)>,
+    fault: Option<PlannedFault>,
     ignored_sync: Option<u64>,
 }
 
 impl State {
     /// Counts a step, and does it unless that is to fail.
     fn step<T>(&mut self, needs_room: bool, work: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
+        let step = self.steps;
         self.steps += 1;
         let failure = || Err(io::Error::other("a simulated fault"));
-        match self.fault.filter(|&(step, _)| step < self.steps).map(|(step, fault)| (fault, step + 1 == self.steps)) {
-            Some((Fault::Refused, true) | (Fault::Killed, _)) => failure(),
-            Some((Fault::Unconfirmed, true)) => work(self).and_then(|_| failure()),
-            Some((Fault::Full, _)) if needs_room => Err(io::ErrorKind::StorageFull.into()),
+        let Some(planned) = self.fault.filter(|planned| planned.step <= step) else { return work(self) };
+        match planned.fault {
+            Fault::Killed => failure(),
+            Fault::Refused if step == planned.step => failure(),
+            Fault::Unconfirmed if step == planned.step => work(self).and_then(|_| failure()),
+            Fault::Full if needs_room => Err(io::ErrorKind::StorageFull.into()),
             _ => work(self),
         }
     }
@@ -80,7 +89,9 @@ impl FaultyDisk {
     /// One that holds these files, durably.
     pub fn holding(files: &MemoryDisk) -> Self {
         let mut state = State::default();
-        files.contents().into_iter().for_each(|(name, bytes)| _ = state.add(Some(&name), Contents::durable(bytes)));
+        for (name, bytes) in files.contents() {
+            state.add(Some(&name), Contents::durable(bytes));
+        }
         state.names.sync();
         Self { state: Arc::new(Mutex::new(state)), locks: MemoryDisk::default() }
     }
@@ -102,7 +113,7 @@ impl FaultyDisk {
 
     /// Makes the step with this number go wrong, counting from 0.
     pub fn fail(&self, step: u64, fault: Fault) {
-        self.state.lock().fault = Some((step, fault));
+        self.state.lock().fault = Some(PlannedFault { step, fault });
     }
 
     /// Ends the fault. What was not synced is still not.
@@ -117,7 +128,8 @@ impl FaultyDisk {
 
     /// One of the folders that a power cut could leave now.
     pub fn after_crash(&self, seed: u64) -> MemoryDisk {
-        let (state, random) = (self.state.lock(), &mut fastrand::Rng::with_seed(seed));
+        let state = self.state.lock();
+        let random = &mut fastrand::Rng::with_seed(seed);
         let names = state.names.after_crash(random).into_iter();
         names.map(|(name, file)| (name, state.files[file].after_crash(random))).collect()
     }
@@ -205,7 +217,7 @@ impl DiskFile for FaultyFile {
 
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         let mut state = self.state.lock();
-        if state.fault == Some((state.steps, Fault::Full)) {
+        if state.fault == Some(PlannedFault { step: state.steps, fault: Fault::Full }) {
             state.files[self.file].write(offset as usize, &bytes[..bytes.len() / 2]);
         }
         state.step(true, |state| {

@@ -1,7 +1,8 @@
 use std::any::Any;
 use std::io::{self, IoSliceMut};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How a file is read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,6 +21,9 @@ pub type Lock = Box<dyn Any + Send + Sync>;
 ///
 /// What was written survives a crash only after [`DiskFile::sync`], and a change of names only after
 /// [`Disk::sync`]. An open file stays readable after it is removed or replaced.
+///
+/// # Errors
+/// Each fallible method passes on the system's error, without the path.
 pub trait Disk: Send + Sync {
     /// The folder's path, for messages.
     fn root(&self) -> &Path;
@@ -39,6 +43,23 @@ pub trait Disk: Send + Sync {
     fn sync(&self) -> io::Result<()>;
     /// Takes the exclusive lock called `name`, or returns `None` if someone has it.
     fn try_lock(&self, name: &str) -> io::Result<Option<Lock>>;
+
+    /// A disk that keeps to the folder that is at the path now, even if another takes its place. A writer needs one.
+    /// `None` means that this folder cannot be replaced.
+    fn pin(&self) -> io::Result<Option<Arc<dyn Disk>>> {
+        Ok(None)
+    }
+
+    /// Whether this disk came from [`Disk::pin`], and its folder is no longer at its path.
+    fn has_moved(&self) -> io::Result<bool> {
+        Ok(false)
+    }
+
+    /// A path to the folder, for code that can only work by path. On Linux that of a pinned folder follows it when it
+    /// moves, and is valid only while the disk lives.
+    fn access_path(&self) -> PathBuf {
+        self.root().to_owned()
+    }
 }
 
 /// Consecutive bytes of a file, and the buffers to scatter them into.
@@ -50,6 +71,11 @@ pub struct ReadRequest<'a, 'b> {
 }
 
 impl ReadRequest<'_, '_> {
+    #[cfg(target_os = "linux")]
+    pub(super) fn bytes(&self) -> usize {
+        self.buffers.iter().map(|buffer| buffer.len()).sum()
+    }
+
     /// Serves the request with one positional read a buffer, and returns how many that was.
     pub(super) fn serve(&mut self, file: &(impl DiskFile + ?Sized)) -> io::Result<u64> {
         let mut offset = self.offset;
@@ -62,6 +88,9 @@ impl ReadRequest<'_, '_> {
 }
 
 /// An open file.
+///
+/// # Errors
+/// Each fallible method passes on the system's error, without the path.
 pub trait DiskFile: Send + Sync {
     /// Its length in bytes.
     fn size(&self) -> io::Result<u64>;

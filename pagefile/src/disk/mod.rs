@@ -2,10 +2,14 @@
 
 mod directory;
 mod faulty;
+mod folder;
 mod interface;
 #[cfg(target_os = "linux")]
 mod linux;
 mod memory;
+#[cfg(unix)]
+mod sync;
+mod system_file;
 mod volatile;
 
 pub use directory::Directory;

@@ -49,7 +49,8 @@ impl Contents {
 
     /// Keeps none, some or all of the unsynced sectors, in any order. A lost one may leave rubbish.
     pub fn after_crash(&self, random: &mut Rng) -> Vec<u8> {
-        let (mut image, mut changes) = (self.durable.clone(), self.pending.iter().collect::<Vec<_>>());
+        let mut image = self.durable.clone();
+        let mut changes: Vec<_> = self.pending.iter().collect();
         let kept_share = [0.0, 0.5, 0.95, 1.0][random.usize(..4)];
         if kept_share < 1.0 {
             random.shuffle(&mut changes);

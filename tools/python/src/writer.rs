@@ -96,7 +96,7 @@ impl Writer {
         let current = cancel.clone();
         let options = options.progress(move |_, _| !current.lock().is_cancelled());
         let own = py.detach(|| match config {
-            Some(config) if replace == Some(true) => options.reload(path, &config),
+            Some(config) if replace == Some(true) => options.load_replacing(path, &config),
             Some(config) => options.load(path, &config),
             None => options.open(path)?.writer(),
         });

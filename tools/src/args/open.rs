@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::Result;
-use gramstore::{Options, Snapshot};
+use gramstore::{CachePolicy, Options, Snapshot};
 
 use super::patterns::Patterns;
-use super::values::{size, threads};
+use super::values::{choice, size, threads};
 use crate::report::warn;
 
 /// A few more threads than processors hide waits for the disk. Many more only take memory.
@@ -18,6 +18,9 @@ pub struct OpenArgs {
     /// The most memory for cached pages [default: 256MiB]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     cache: Option<usize>,
+    /// Which page a full cache evicts [default: s3fifo]
+    #[arg(long, value_name = "POLICY", value_parser = choice(CachePolicy::ALL), ignore_case = true)]
+    cache_policy: Option<CachePolicy>,
     /// Read past the operating system's cache
     #[arg(long)]
     direct: bool,
@@ -29,7 +32,7 @@ pub struct OpenArgs {
 impl OpenArgs {
     /// The store's last commit.
     pub fn open(&self, store: &Path) -> Result<Snapshot> {
-        let mut options = Options::new().direct(self.direct);
+        let mut options = Options::new().direct(self.direct).cache_policy(self.cache_policy.unwrap_or_default());
         if let Some(bytes) = self.cache {
             options = options.cache(bytes);
         }

@@ -39,7 +39,7 @@ pub fn run(args: Args) -> Result<Status> {
     let config = open()?[0].config().clone();
     let config = config.clone().with_indexes(args.index.indexes(config.indexes())?);
     let mut writer =
-        match if args.force { options.reload(&args.out, &config) } else { options.load(&args.out, &config) } {
+        match if args.force { options.load_replacing(&args.out, &config) } else { options.load(&args.out, &config) } {
             Err(Error::Exists { .. }) => bail!("{} is a store already; --force replaces it", file_name(&args.out)),
             writer => writer?,
         };

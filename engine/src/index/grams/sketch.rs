@@ -3,9 +3,8 @@
 //! Codes are folded into classes, and a gram of up to fifteen bits of them is the index of one byte: eight times
 //! minus the logarithm of its share of a sample of the text. It affects only speed.
 
-use std::sync::LazyLock;
-
 use gramstore_pagefile::{PAYLOAD, Reader, Region};
+use once_cell::race::OnceBox;
 
 use crate::alphabet::{Alphabet, Coded, Coding, Pattern};
 use crate::error::Result;
@@ -20,7 +19,11 @@ const SAMPLE_PAGES: u64 = 512;
 /// A smaller segment has no sketch: the shares of single symbols serve.
 pub(super) const SMALLEST_TEXT: u64 = 256 << 10;
 
-static SHARES: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|byte| (byte as f32 / -8.0).exp2()));
+/// The share that each stored byte stands for.
+fn shares_by_byte() -> &'static [f32; 256] {
+    static SHARES: OnceBox<[f32; 256]> = OnceBox::new();
+    SHARES.get_or_init(|| Box::new(std::array::from_fn(|byte| (byte as f32 / -8.0).exp2())))
+}
 
 fn class_bits(coding: &Coding) -> u32 {
     coding.bits.min(5)
@@ -87,7 +90,7 @@ pub(super) fn shares(
     let coding = &segment.coding;
     let bits = class_bits(&segment.coding);
     let pages = reader.pages(sketch, &std::array::from_fn::<u64, { BYTES / PAYLOAD }, _>(|index| index as u64))?;
-    let table = &*SHARES;
+    let table = shares_by_byte();
     let mut keys = Vec::with_capacity(pattern.len());
     let stored =
         |key: usize| table[usize::from(pages.get(key / PAYLOAD).map_or(UNSTORED_RARITY, |page| page[key % PAYLOAD]))];

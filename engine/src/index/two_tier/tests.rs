@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use gramstore_pagefile::{Disk, IoMode, MemoryDisk, PAGE_SIZE, PAYLOAD, seal};
+use gramstore_pagefile::{Disk, IoMode, MemoryDisk, PAGE_SIZE, PAYLOAD, write_checksum};
 
 use super::bounds::{Allowance, GramLoss};
 use super::layout::{Columns, PAGE_MEMBERS};
@@ -148,7 +148,7 @@ fn the_check_finds_changes_under_valid_checksums() {
         let (mut changed, at) = (pages.clone(), random.u64(..section.extent.bytes) >> random.u8(..8));
         let number = section.extent.first_page + at / PAYLOAD as u64;
         changed[number as usize][at as usize % PAYLOAD] ^= 1 << random.u8(..8);
-        seal(segment.id, number, &mut changed[number as usize]);
+        write_checksum(segment.id, number, &mut changed[number as usize]);
         disk.create(&name).unwrap().write_at(0, changed.as_flattened()).unwrap();
         let store = Options::new().open_on(disk.clone()).unwrap();
         let is_sound = store.check().unwrap().is_empty();

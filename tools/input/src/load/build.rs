@@ -135,7 +135,7 @@ impl Loader {
     fn start_store(&self, engine: &Options, path: &Path, config: &Config, existing: Existing) -> Result<Writer> {
         let mut writer = match existing {
             Existing::Refuse => engine.load(path, config)?,
-            Existing::Replace => engine.reload(path, config)?,
+            Existing::Replace => engine.load_replacing(path, config)?,
         };
         if let Some(alphabet) = self.alphabet {
             // This checks the indexes against it, which would otherwise wait for the commit.

@@ -1,7 +1,7 @@
 //! Grammars that are wrong under valid checksums.
 
 use fastrand::Rng;
-use gramstore_pagefile::{PAGE_SIZE, seal};
+use gramstore_pagefile::{PAGE_SIZE, write_checksum};
 
 use super::oracle::{config, moved, rows};
 use crate::segment::Segment;
@@ -32,7 +32,7 @@ fn a_garbled_grammar_fails_its_check_or_changes_no_row_and_never_panics() {
         let used = page[..PAGE_SIZE - 4].iter().rposition(|&byte| byte > 0).unwrap();
         let limit = if random.u8(..4) == 0 { used.min(52) } else { used };
         page[random.usize(..=limit)] ^= 1 << random.u8(..8);
-        seal(id, number, page);
+        write_checksum(id, number, page);
         std::fs::write(&path, bytes).unwrap();
 
         let store = Store::open(folder.path()).unwrap();
