@@ -17,9 +17,12 @@ pub struct Bench {
     /// Where results are saved
     #[arg(long, global = true, value_name = "DIR", default_value = "bench-results")]
     pub results: PathBuf,
-    /// Build each store anew, even if its corpus has not changed
+    /// Build each store and each peer's index anew, even if its corpus has not changed
     #[arg(long, global = true)]
     pub rebuild: bool,
+    /// Build our stores anew, and keep the peers' indexes and release 1's stores
+    #[arg(long, global = true)]
+    pub rebuild_stores: bool,
     /// Chooses the patterns
     #[arg(long, global = true, value_name = "N", default_value_t = 1)]
     pub seed: u64,
@@ -39,9 +42,14 @@ impl Bench {
         tempfile::tempdir_in(&parent).with_context(|| format!("cannot write in {}", parent.display()))
     }
 
-    /// Whether `--rebuild` asks for this store, which it does once a run.
-    pub fn claims_rebuild(&self, store: &Path) -> bool {
-        self.rebuild && self.rebuilt.borrow_mut().insert(store.into())
+    /// Whether this store of ours is to be built anew, which happens once a run.
+    pub fn rebuilds_store(&self, store: &Path) -> bool {
+        (self.rebuild || self.rebuild_stores) && self.rebuilt.borrow_mut().insert(store.into())
+    }
+
+    /// The same, for a peer's index.
+    pub fn rebuilds_peer(&self, index: &Path) -> bool {
+        self.rebuild && self.rebuilt.borrow_mut().insert(index.into())
     }
 }
 
@@ -60,7 +68,8 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 impl Bench {
     /// One that keeps everything in this folder.
     pub fn inside(folder: &Path) -> Self {
-        let (data, results) = (folder.join("data"), folder.join("results"));
-        Self { data, results, rebuild: false, seed: 1, rebuilt: RefCell::default() }
+        let data = folder.join("data");
+        let results = folder.join("results");
+        Self { data, results, rebuild: false, rebuild_stores: false, seed: 1, rebuilt: RefCell::default() }
     }
 }

@@ -9,21 +9,30 @@ use anyhow::{Result, ensure};
 use gramstore_pagefile::PAGE_SIZE;
 
 use crate::bench::Bench;
+use crate::json;
 use crate::measure::reads::DirectReader;
-use crate::report::{Axis, Plot, Report, Table, row, store};
+use crate::report::{Axis, Plot, Report, Table, row};
 use crate::units::{MIB, figure, parse_size, size};
 
-const TRIAL: Duration = Duration::from_millis(400);
-/// Whether it is random, the pages in a read, and the reads in a batch.
-const TRIALS: [(bool, usize, usize); 8] = [
-    (true, 1, 1),
-    (true, 1, 8),
-    (true, 1, 32),
-    (true, 1, 128),
-    (false, 1, 1),
-    (false, 1, 32),
-    (false, 64, 1),
-    (false, 64, 8),
+const TRIAL_TIME: Duration = Duration::from_millis(400);
+
+struct Trial {
+    is_random: bool,
+    /// In one read.
+    pages: usize,
+    /// The reads that are submitted together.
+    batch: usize,
+}
+
+const TRIALS: [Trial; 8] = [
+    Trial { is_random: true, pages: 1, batch: 1 },
+    Trial { is_random: true, pages: 1, batch: 8 },
+    Trial { is_random: true, pages: 1, batch: 32 },
+    Trial { is_random: true, pages: 1, batch: 128 },
+    Trial { is_random: false, pages: 1, batch: 1 },
+    Trial { is_random: false, pages: 1, batch: 32 },
+    Trial { is_random: false, pages: 64, batch: 1 },
+    Trial { is_random: false, pages: 64, batch: 8 },
 ];
 
 #[derive(clap::Args)]
@@ -35,18 +44,24 @@ pub struct Args {
 
 pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
     ensure!(args.size >= 4 * MIB, "--size must be at least 4MiB");
-    let (scratch, mut rng) = (bench.scratch()?, fastrand::Rng::with_seed(bench.seed));
+    let scratch = bench.scratch()?;
+    let mut rng = fastrand::Rng::with_seed(bench.seed);
     let path = scratch.path().join("noise");
     write_noise(&path, args.size, &mut rng)?;
-    let mut table = Table::new("Direct reads", &["order", "pages a read", "reads a batch", "µs a page", "MB/s"]);
+    let mut table = Table::new(
+        "Direct reads",
+        "The time of a page and the rate, by the order and size of the reads.",
+        &["order", "pages a read", "reads a batch", "µs a page", "MB/s"],
+    );
     let mut plot = Plot::new("Direct reads", Axis::log("pages a system call"), Axis::log("µs a page"));
     let mut micros = Vec::new();
-    for (is_random, pages, batch) in TRIALS {
+    for Trial { is_random, pages, batch } in TRIALS {
         let mut reader = DirectReader::open(&path, pages, batch)?;
         let stretches = reader.stretches()?;
         let mut numbers = (0..stretches).cycle().map(|next| if is_random { rng.u64(..stretches) } else { next });
-        let (start, mut reads) = (Instant::now(), 0);
-        while start.elapsed() < TRIAL {
+        let start = Instant::now();
+        let mut reads = 0;
+        while start.elapsed() < TRIAL_TIME {
             reads += reader.read(&mut numbers)?;
         }
         let each = start.elapsed().as_secs_f64() * 1e6 / (reads * pages) as f64;
@@ -60,14 +75,15 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
         "Device, with direct I/O: a random page takes {single} µs alone and {batched} µs in batches of 32; sequential \
          reads reach {rate} MB/s."
     );
-    store(&bench.data.join("device.json"), &summary)?;
+    json::save(&bench.data.join("device.json"), &summary)?;
     let method = format!("One thread reads a {} file of noise in 4,096-byte pages, with direct I/O.", size(args.size));
     Ok(Report { tables: vec![table], plots: vec![plot], ..Report::new("device", "The device").method(method) })
 }
 
 /// Noise, so that no layer below can compress it or leave it out.
 fn write_noise(path: &Path, bytes: u64, rng: &mut fastrand::Rng) -> Result<()> {
-    let (mut file, mut block) = (File::create(path)?, vec![0; MIB as usize]);
+    let mut file = File::create(path)?;
+    let mut block = vec![0; MIB as usize];
     for _ in 0..bytes / MIB {
         rng.fill(&mut block);
         file.write_all(&block)?;

@@ -1,9 +1,11 @@
 //! Measures gramstore and its disk I/O, beside its peers. `docs/harness.md` is the manual.
 
 mod bench;
+mod calibrate;
 mod corpus;
 mod device;
 mod experiments;
+mod json;
 mod measure;
 mod peers;
 mod process;
@@ -36,6 +38,8 @@ enum Command {
     Fetch(corpus::fetch::Args),
     /// Measure the device's own random and sequential rates
     Device(device::Args),
+    /// Measure the cost model's constants, and print them beside the engine's
+    Calibrate(calibrate::Args),
     /// Time one workload and print one line
     Run(run::Args),
     /// Vary index, method, size, length, k, cache and I/O mode, on named corpora or your own files
@@ -51,20 +55,32 @@ enum Command {
     /// Rerun the experiments of the two-tier index paper
     TwoTier(experiments::two_tier::Args),
     /// Rerun the experiments of the siEDM paper
-    Siedm(experiments::siedm::Args),
+    #[command(alias = "siedm")]
+    Passages(experiments::passages::Args),
     /// Put the saved results into the manual's tables and plots
     Report(report::docs::Args),
     /// Run every command but run and sweep, with its defaults
     All,
 }
 
-const ALL: [&str; 9] =
-    ["fetch", "device", "targets", "two-level", "variable-length", "planner", "two-tier", "siedm", "report"];
+const ALL: [&str; 10] = [
+    "fetch",
+    "device",
+    "calibrate",
+    "targets",
+    "two-level",
+    "variable-length",
+    "planner",
+    "two-tier",
+    "passages",
+    "report",
+];
 
 fn execute(bench: &Bench, command: Command) -> anyhow::Result<()> {
     match command {
         Command::Fetch(args) => corpus::fetch::run(bench, &args),
         Command::Device(args) => device::run(bench, &args)?.publish(bench),
+        Command::Calibrate(args) => calibrate::run(bench, &args)?.publish(bench),
         Command::Run(args) => run::run(bench, &args),
         Command::Sweep(args) => sweep::run(bench, &args)?.publish(bench),
         Command::Targets(args) => targets::run(bench, &args),
@@ -72,7 +88,7 @@ fn execute(bench: &Bench, command: Command) -> anyhow::Result<()> {
         Command::VariableLength(args) => experiments::variable_length::run(bench, &args)?.publish(bench),
         Command::Planner(args) => experiments::planner::run(bench, &args)?.publish(bench),
         Command::TwoTier(args) => experiments::two_tier::run(bench, &args)?.publish(bench),
-        Command::Siedm(args) => experiments::siedm::run(bench, &args)?.publish(bench),
+        Command::Passages(args) => experiments::passages::run(bench, &args)?.publish(bench),
         Command::Report(args) => report::docs::run(bench, &args),
         Command::All => ALL.iter().try_for_each(|name| execute(bench, Cli::try_parse_from(["", name])?.command)),
     }

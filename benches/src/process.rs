@@ -1,6 +1,7 @@
 //! Running other programs.
 
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -42,7 +43,8 @@ pub fn execute_within(command: &mut Command, limit: Duration) -> Result<Option<F
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?);
     let start = Instant::now();
     let mut child = spawn(command)?;
-    let (mut pipe, (sender, receiver)) = (child.stdout.take().context("a pipe is missing")?, mpsc::channel());
+    let mut pipe = child.stdout.take().context("a pipe is missing")?;
+    let (sender, receiver) = mpsc::channel();
     let mut drain = move || {
         let mut output = Vec::new();
         let _ = sender.send(pipe.read_to_end(&mut output).map(|_| output));
@@ -60,6 +62,19 @@ pub fn execute_within(command: &mut Command, limit: Duration) -> Result<Option<F
     let ms = start.elapsed().as_secs_f64() * 1e3;
     check(command, status, &mut errors)?;
     Ok(Some(Finished { ms, output: String::from_utf8_lossy(&output?).into_owned(), peak: None }))
+}
+
+/// Runs a program with its output in a file, and gives its milliseconds.
+pub fn execute_into(command: &mut Command, output: &Path) -> Result<f64> {
+    let mut errors = tempfile::tempfile()?;
+    // Some file systems write a file out as it is closed, if it was truncated.
+    let _ = std::fs::remove_file(output);
+    command.stdin(Stdio::null()).stdout(std::fs::File::create(output)?).stderr(errors.try_clone()?);
+    let start = Instant::now();
+    let status = spawn(command)?.wait()?;
+    let ms = start.elapsed().as_secs_f64() * 1e3;
+    check(command, status, &mut errors)?;
+    Ok(ms)
 }
 
 fn check(command: &Command, status: ExitStatus, errors: &mut std::fs::File) -> Result<()> {

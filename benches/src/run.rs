@@ -6,6 +6,7 @@ use gramstore::{Method, Stats};
 use crate::bench::Bench;
 use crate::corpus::{Corpus, Indexes, Patterns, Shape};
 use crate::measure::{Effort, Io, Session};
+use crate::report::Cell;
 use crate::units::{figure, parse_size};
 
 #[derive(clap::Args)]
@@ -46,25 +47,27 @@ pub fn run(bench: &Bench, args: &Args) -> Result<()> {
     let source = Patterns::of(bench, &corpus)?;
     let session = Session::open(&corpus.store(bench, &args.index)?, args.io, args.cache)?;
     for &shape in &args.shapes {
-        let (others, patterns) = (source.others(shape, 200)?, source.timed(shape, args.patterns as usize)?);
+        let others = source.others(shape, 200)?;
+        let patterns = source.timed(shape, args.patterns as usize)?;
         let mut first = None;
         for &method in &args.method {
             let query = shape.query().method(method).reverse_complement(!args.no_rc);
             let timings = session.measure(&query, &others, &patterns, Effort::seconds(args.seconds, 1))?;
-            let [median, p95, mean] = [timings.median(), timings.p95(), timings.mean()].map(figure);
+            let [median, p95, mean] = [timings.median(), timings.p95(), timings.mean()].map(Cell::from);
+            let count = |counter: fn(&Stats) -> u64| Cell::from(timings.count(counter));
             print!("{} {shape} {} {method} {}: ", corpus.label(), args.index, args.io);
             println!(
                 "median {median} ms, p95 {p95}, mean {mean}; pages {} (dictionary {}, lists {}, text {}), \
                  read calls {}, cache hits {}, postings {}, candidates {}, rows {}; {} patterns",
-                timings.count(Stats::pages),
-                timings.count(|stats| stats.dictionary_pages),
-                timings.count(|stats| stats.list_pages + stats.front_end_pages + stats.back_end_pages),
-                timings.count(|stats| stats.text_pages),
-                timings.count(|stats| stats.read_calls),
-                timings.count(|stats| stats.cache_hits),
-                timings.count(|stats| stats.postings),
-                timings.count(|stats| stats.candidates),
-                timings.count(|stats| stats.rows),
+                count(Stats::pages),
+                count(|stats| stats.dictionary_pages),
+                count(|stats| stats.list_pages + stats.front_end_pages + stats.back_end_pages),
+                count(|stats| stats.text_pages),
+                count(|stats| stats.read_calls),
+                count(|stats| stats.cache_hits),
+                count(|stats| stats.postings),
+                count(|stats| stats.candidates),
+                count(|stats| stats.rows),
                 timings.len(),
             );
             let mut slowest: Vec<_> = timings.0.iter().zip(&patterns).collect();

@@ -5,14 +5,18 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use gramstore::Alphabet;
+use gramstore_input::InputOptions;
 
+use super::records::Corpus;
+use super::translate::write_six_frames;
 use crate::bench::{Bench, created};
 use crate::process::{execute, is_installed};
 use crate::progress::step;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Only these: protein, dna, english, code, strains, names, words, japanese
+    /// Only these: protein, dna, dna-large, protein-large, english, code, strains, names, words, japanese
     corpora: Vec<String>,
 }
 
@@ -25,6 +29,8 @@ enum Making {
     BlastDump,
     /// The reference genomes of each species below it.
     References,
+    /// DNA, translated into protein.
+    SixFrames,
 }
 
 struct Download {
@@ -32,8 +38,8 @@ struct Download {
     package: &'static str,
     member: &'static str,
     making: Making,
-    /// Its place under `corpora/`.
-    place: &'static str,
+    /// Its path under `corpora/`.
+    path: &'static str,
 }
 
 const fn download(
@@ -41,28 +47,32 @@ const fn download(
     package: &'static str,
     member: &'static str,
     making: Making,
-    place: &'static str,
+    path: &'static str,
 ) -> Download {
-    Download { corpus, package, member, making, place }
+    Download { corpus, package, member, making, path }
 }
 
+const MARKERS: &str = "var/lib/metaphlan2-data/markers.fasta";
+
 #[rustfmt::skip]
-const DOWNLOADS: [Download; 8] = [
-    download("protein", "metastudent-data", "share/metastudent-data/dataset_201401/BPO/goasp.fasta", Making::BlastDump, "protein.fa"),
-    download("dna", "smalt-examples", "share/doc/smalt/test/data/hs37chrXtrunc.fa.gz", Making::Gunzip, "dna.fa"),
-    download("english", "dict-gcide", "share/dictd/gcide.dict.dz", Making::Gunzip, "english.txt"),
-    download("code", "linux-source-6.1", "src/linux-source-6.1.tar.xz", Making::Untar, "linux-source-6.1"),
-    download("strains", "ragout-examples", "share/doc/ragout/examples", Making::References, "strains"),
-    download("names", "ieee-data", "share/ieee-data/oui.csv", Making::Move, "oui.csv"),
-    download("words", "wamerican-insane", "share/dict/american-english-insane", Making::Move, "words.txt"),
-    download("japanese", "edict", "share/edict/edict", Making::Move, "edict"),
+const DOWNLOADS: [Download; 10] = [
+    download("protein", "metastudent-data", "usr/share/metastudent-data/dataset_201401/BPO/goasp.fasta", Making::BlastDump, "protein.fa"),
+    download("dna", "smalt-examples", "usr/share/doc/smalt/test/data/hs37chrXtrunc.fa.gz", Making::Gunzip, "dna.fa"),
+    download("dna-large", "metaphlan2-data", MARKERS, Making::Move, "dna-large.fa"),
+    download("protein-large", "metaphlan2-data", MARKERS, Making::SixFrames, "protein-large.fa"),
+    download("english", "dict-gcide", "usr/share/dictd/gcide.dict.dz", Making::Gunzip, "english.txt"),
+    download("code", "linux-source-6.1", "usr/src/linux-source-6.1.tar.xz", Making::Untar, "linux-source-6.1"),
+    download("strains", "ragout-examples", "usr/share/doc/ragout/examples", Making::References, "strains"),
+    download("names", "ieee-data", "usr/share/ieee-data/oui.csv", Making::Move, "oui.csv"),
+    download("words", "wamerican-insane", "usr/share/dict/american-english-insane", Making::Move, "words.txt"),
+    download("japanese", "edict", "usr/share/edict/edict", Making::Move, "edict"),
 ];
 
 impl Making {
     /// The programs that it needs, each with its Debian package.
     fn tools(self) -> &'static [(&'static str, &'static str)] {
         match self {
-            Self::Move | Self::References => &[],
+            Self::Move | Self::References | Self::SixFrames => &[],
             Self::Gunzip => &[("gzip", "gzip")],
             Self::Untar => &[("tar", "tar"), ("xz", "xz-utils")],
             Self::BlastDump => &[("blastdbcmd", "ncbi-blast+")],
@@ -86,6 +96,10 @@ impl Making {
                 dump.args(["-entry", "all", "-db"]).args(member.file_name()).arg("-out").arg(made);
                 execute(dump.current_dir(member.parent().unwrap_or(member)))?;
             }
+            Self::SixFrames => {
+                let dna = Corpus::of_files(&[member.into()], InputOptions::default(), Some(Alphabet::Dna))?;
+                write_six_frames(&dna, made)?;
+            }
             Self::References => {
                 for species in fs::read_dir(member)?.flatten().filter(|entry| entry.path().join("references").is_dir())
                 {
@@ -104,23 +118,22 @@ pub fn run(bench: &Bench, args: &Args) -> Result<()> {
     }
     let corpora = bench.folder("corpora")?;
     let is_wanted = |download: &&Download| args.corpora.is_empty() || args.corpora.iter().any(|n| n == download.corpus);
-    let missing: Vec<_> = DOWNLOADS.iter().filter(is_wanted).filter(|one| !corpora.join(one.place).exists()).collect();
+    let missing: Vec<_> = DOWNLOADS.iter().filter(is_wanted).filter(|one| !corpora.join(one.path).exists()).collect();
     for download in &missing {
         for (tool, package) in [("dpkg", "dpkg")].iter().chain(download.making.tools()) {
             ensure!(is_installed(tool), "{} needs {tool}; install Debian's package {package}", download.corpus);
         }
     }
-    for Download { corpus, package, member, making, place } in missing {
-        let (deb, scratch) = (package_file(bench, package)?, bench.scratch()?);
+    for Download { corpus, package, member, making, path } in missing {
+        let deb = package_file(bench, package)?;
+        let scratch = bench.scratch()?;
         step(&format!("unpacking {corpus}"), || {
             execute(Command::new("dpkg").arg("-x").arg(&deb).arg(scratch.path()))
                 .with_context(|| format!("if {} is damaged, delete it and fetch again", deb.display()))?;
             // It gets its name last, so that a stopped fetch leaves no half corpus.
             let made = scratch.path().join("made");
-            making
-                .make(&scratch.path().join("usr").join(member), &made)
-                .with_context(|| format!("{package}: {member}"))?;
-            Ok(fs::rename(made, corpora.join(place))?)
+            making.make(&scratch.path().join(member), &made).with_context(|| format!("{package}: {member}"))?;
+            Ok(fs::rename(made, corpora.join(path))?)
         })?;
     }
     eprintln!("the corpora are in {}", corpora.display());

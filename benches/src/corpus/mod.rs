@@ -3,12 +3,17 @@
 mod catalog;
 pub mod fetch;
 mod indexes;
+mod layout;
+mod pattern_file;
 mod patterns;
 mod records;
 mod stores;
 #[cfg(test)]
 mod tests;
+mod translate;
 
 pub use indexes::Indexes;
+pub use layout::Layout;
+pub use pattern_file::{PatternFile, Workload};
 pub use patterns::{Patterns, Shape};
 pub use records::Corpus;

@@ -55,7 +55,7 @@ impl fmt::Display for Shape {
     }
 }
 
-/// Draws patterns from a corpus: substrings of its records, each place as likely as any other, with k/2 random
+/// Draws patterns from a corpus: substrings of its records, each position as likely as any other, with k/2 random
 /// edits. In DNA a substring with an N is drawn again; nothing else is passed over.
 pub struct Patterns {
     text: File,
@@ -63,6 +63,7 @@ pub struct Patterns {
     alphabet: Alphabet,
     label: String,
     seed: u64,
+    substitutions_only: bool,
 }
 
 type Symbol = Vec<u8>;
@@ -72,7 +73,19 @@ impl Patterns {
         let text = File::open(corpus.flat_text(bench)?)?;
         let bytes = text.metadata()?.len();
         ensure!(bytes > 0, "{} has no records", corpus.label());
-        Ok(Self { text, bytes, alphabet: corpus.alphabet(), label: corpus.label(), seed: bench.seed })
+        Ok(Self {
+            text,
+            bytes,
+            alphabet: corpus.alphabet(),
+            label: corpus.label(),
+            seed: bench.seed,
+            substitutions_only: false,
+        })
+    }
+
+    /// For searches by Hamming distance, which would not find a pattern's origin across a gap.
+    pub fn substitutions_only(self) -> Self {
+        Self { substitutions_only: true, ..self }
     }
 
     /// The patterns to time. Fewer are a prefix of more.
@@ -93,7 +106,10 @@ impl Patterns {
 
     fn pattern(&self, Shape { length, k }: Shape, rng: &mut Rng) -> Result<Vec<u8>> {
         let mut edits = [0; 3];
-        (0..k / 2).for_each(|_| edits[rng.usize(..3)] += 1);
+        for _ in 0..k / 2 {
+            let kind = if self.substitutions_only { 0 } else { rng.usize(..3) };
+            edits[kind] += 1;
+        }
         let [substitutions, deletions, insertions] = edits;
         let mut symbols = self.substring(length as usize + deletions - insertions, rng)?;
         for _ in 0..substitutions {

@@ -23,6 +23,11 @@ pub struct Corpus {
     name: String,
     inputs: Vec<PathBuf>,
     options: InputOptions,
+    /// Stands for `options` in the fingerprint. A named corpus has its name here, so that a new option of the readers
+    /// does not make every peer's index out of date.
+    pub(super) settings: String,
+    /// The encoding that `options` names, for programs that read the files themselves.
+    pub encoding: Option<&'static str>,
     alphabet: Alphabet,
     take: Take,
     limit: Option<u64>,
@@ -39,7 +44,8 @@ pub struct Item<'a> {
 
 impl Corpus {
     pub(super) fn new(name: &str, inputs: Vec<PathBuf>, options: InputOptions, alphabet: Alphabet, take: Take) -> Self {
-        Self { name: name.into(), inputs, options, alphabet, take, limit: None }
+        let settings = format!("{options:?}");
+        Self { name: name.into(), inputs, options, settings, encoding: None, alphabet, take, limit: None }
     }
 
     /// A user's own files and directories. Without an alphabet, their first records decide.
@@ -49,7 +55,8 @@ impl Corpus {
         let name = names.join(" ".as_ref()).to_string_lossy().into_owned();
         let options = options.raw_bytes(alphabet == Some(Alphabet::Bytes));
         let corpus = Self::new(&name, inputs.into(), options, Alphabet::Text, Take::Text);
-        let (mut sample, mut are_sequences) = (SequenceSample::default(), true);
+        let mut sample = SequenceSample::default();
+        let mut are_sequences = true;
         corpus.clone().first(Some(units::MB)).for_each(|item| {
             are_sequences &= matches!(item.format, Format::Fasta | Format::Fastq);
             sample.add(item.text);
@@ -62,6 +69,10 @@ impl Corpus {
     /// At most its first so many bytes of text.
     pub fn first(self, bytes: Option<u64>) -> Self {
         Self { limit: self.limit.into_iter().chain(bytes).min(), ..self }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.limit.is_none()
     }
 
     pub fn alphabet(&self) -> Alphabet {
@@ -85,7 +96,7 @@ impl Corpus {
     /// Changes whenever its files or their reading do.
     pub fn fingerprint(&self) -> Result<u32> {
         let mut hasher = crc32fast::Hasher::new();
-        hasher.update(format!("{:?}", (&self.options, self.alphabet, self.take, self.limit)).as_bytes());
+        hasher.update(format!("{:?}", (&self.settings, self.alphabet, self.take, self.limit)).as_bytes());
         for file in self.files()? {
             let state = file.metadata().map(|metadata| (metadata.len(), metadata.modified().ok()));
             hasher.update(format!("{:?}", (file.path().file_name(), state)).as_bytes());

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use gramstore::{Config, Name, Options, Source, Store};
+use gramstore::{Alphabet, Config, Name, Options, Source, Store};
 
 use super::indexes::Indexes;
 use super::records::Corpus;
@@ -22,7 +22,7 @@ impl Corpus {
         let path = bench.folder("stores")?.join(format!("{}.{}", self.stem(), file_name(&indexes.to_string())));
         let config = indexes.config(self.alphabet()).with_note(FINGERPRINT_NOTE, self.fingerprint()?.to_string());
         let is_current = Store::open(&path).and_then(|store| store.snapshot()).is_ok_and(|old| *old.config() == config);
-        if bench.claims_rebuild(&path) || !is_current {
+        if bench.rebuilds_store(&path) || !is_current {
             if path.exists() {
                 fs::remove_dir_all(&path).with_context(|| format!("cannot remove {}", path.display()))?;
             }
@@ -33,7 +33,8 @@ impl Corpus {
 
     /// Builds a new store of its records.
     pub fn load(&self, path: &Path, config: &Config) -> Result<()> {
-        let (mut writer, mut source) = (Options::new().load(path, config)?, Vec::new());
+        let mut writer = Options::new().load(path, config)?;
+        let mut source = Vec::new();
         self.for_each(|item| {
             if item.file.name() != source {
                 source = item.file.name().to_vec();
@@ -52,25 +53,55 @@ impl Corpus {
 
     /// The path of a file that holds each record's text and a NUL. Patterns are drawn from it, and peers read it.
     pub fn flat_text(&self, bench: &Bench) -> Result<PathBuf> {
-        let (folder, stem) = (bench.folder("texts")?, self.stem());
+        self.kept_file(&bench.folder("texts")?, |path| self.write_separated(path, RECORD_END))
+    }
+
+    /// The file that a command builds its store from: the corpus's own, or a copy of its start. Sequences in a copy
+    /// are named by their numbers.
+    pub fn input_file(&self, bench: &Bench) -> Result<PathBuf> {
+        let path = match (self.inputs(), self.alphabet()) {
+            ([own], _) if self.is_whole() => own.clone(),
+            (_, Alphabet::Dna | Alphabet::Protein) => {
+                self.kept_file(&bench.folder("inputs")?, |path| self.write_fasta(path))?
+            }
+            _ => self.kept_file(&bench.folder("inputs")?, |path| self.write_separated(path, b'\n'))?,
+        };
+        Ok(std::path::absolute(path)?)
+    }
+
+    /// Its file in a folder, which `write` makes unless it is up to date.
+    fn kept_file(&self, folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
+        let stem = self.stem();
         let path = folder.join(format!("{stem}.{:08x}", self.fingerprint()?));
         if !path.exists() {
-            for old in fs::read_dir(&folder)?.flatten().filter(|old| old.path().file_stem() == Some(stem.as_ref())) {
+            for old in fs::read_dir(folder)?.flatten().filter(|old| old.path().file_stem() == Some(stem.as_ref())) {
                 fs::remove_file(old.path())?;
             }
-            let mut out = BufWriter::with_capacity(1 << 20, tempfile::NamedTempFile::new_in(&folder)?);
-            self.for_each(|item| Ok(out.write_all(item.text).and_then(|()| out.write_all(&[RECORD_END]))?))?;
-            out.into_inner().map_err(|error| error.into_error())?.persist(&path)?;
+            let draft = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
+            write(&draft)?;
+            draft.persist(&path)?;
         }
         Ok(path)
     }
 
+    fn write_separated(&self, path: &Path, separator: u8) -> Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 20, fs::File::create(path)?);
+        self.for_each(|item| {
+            out.write_all(item.text)?;
+            Ok(out.write_all(&[separator])?)
+        })?;
+        Ok(out.flush()?)
+    }
+
     /// Writes its records as FASTA, each named by its number.
     pub fn write_fasta(&self, path: &Path) -> Result<()> {
-        let (mut out, mut number) = (BufWriter::new(fs::File::create(path)?), 0u64);
+        let mut out = BufWriter::new(fs::File::create(path)?);
+        let mut number = 0u64;
         self.for_each(|item| {
             number += 1;
-            Ok(writeln!(out, ">{number}").and_then(|()| out.write_all(item.text)).and_then(|()| writeln!(out))?)
+            writeln!(out, ">{number}")?;
+            out.write_all(item.text)?;
+            Ok(writeln!(out)?)
         })?;
         Ok(out.flush()?)
     }

@@ -4,7 +4,8 @@ use std::path::Path;
 use gramstore::{Alphabet, Store};
 use gramstore_input::InputOptions;
 
-use super::{Corpus, Indexes, Patterns, Shape};
+use super::translate::six_frames;
+use super::{Corpus, Indexes, Layout, PatternFile, Patterns, Shape, Workload};
 use crate::bench::Bench;
 use crate::measure::{Effort, Io, Session};
 
@@ -14,7 +15,8 @@ fn corpus(folder: &Path, text: &str) -> Corpus {
 }
 
 fn random_lines(symbols: &str, lines: usize) -> String {
-    let (mut rng, symbols) = (fastrand::Rng::with_seed(3), symbols.chars().collect::<Vec<_>>());
+    let mut rng = fastrand::Rng::with_seed(3);
+    let symbols = symbols.chars().collect::<Vec<_>>();
     let mut line = || (0..rng.usize(..90)).map(|_| symbols[rng.usize(..symbols.len())]).collect::<String>() + "\n";
     (0..lines).map(|_| line()).collect()
 }
@@ -22,7 +24,8 @@ fn random_lines(symbols: &str, lines: usize) -> String {
 #[test]
 fn patterns_have_their_length_and_lie_within_half_k_of_a_record() {
     let folder = tempfile::tempdir().unwrap();
-    let (bench, corpus) = (Bench::inside(folder.path()), corpus(folder.path(), &random_lines("abcdefghéß語 ", 200)));
+    let bench = Bench::inside(folder.path());
+    let corpus = corpus(folder.path(), &random_lines("abcdefghéß語 ", 200));
     let source = Patterns::of(&bench, &corpus).unwrap();
     let patterns = source.timed(Shape::new(30, 6), 100).unwrap();
     assert!(patterns.iter().all(|pattern| str::from_utf8(pattern).unwrap().chars().count() == 30));
@@ -87,4 +90,39 @@ fn different_rows_are_caught_even_when_they_are_as_many() {
     let compare = |other| time("rope").check_against(&time(other), &[b"rope".into()], "they");
     assert!(compare("rope").is_ok());
     assert_eq!(compare("tern").unwrap_err().to_string(), "they disagree on the pattern \"rope\": 1 and 1 rows");
+}
+
+#[test]
+fn dna_is_translated_in_six_frames() {
+    let frames = six_frames(b"ATGgccTAANTG");
+    assert_eq!(frames, ["MA*X", "WPX", "GLX", "XLGH", "X*A", "XRP"].map(str::as_bytes));
+    assert!(six_frames(b"A").iter().all(Vec::is_empty));
+}
+
+#[test]
+fn joined_records_and_names_lead_to_the_same_offsets() {
+    let folder = tempfile::tempdir().unwrap();
+    let bench = Bench::inside(folder.path());
+    let whole = corpus(folder.path(), ">a about\nACGT\nAC\n>b\nGGT\n");
+    let layout = Layout::of(&bench, &whole).unwrap();
+    assert_eq!([layout.start_of_name("b"), layout.start_of_number(2)], [Some(7); 2]);
+    assert_eq!(layout.read(7..20).unwrap(), b"GGT\0");
+    whole.write_joined_fasta(&folder.path().join("joined")).unwrap();
+    assert_eq!(fs::read_to_string(folder.path().join("joined")).unwrap(), ">0\nACGTACNGGTN\n");
+
+    let start = whole.first(Some(8));
+    assert_eq!(fs::read_to_string(start.input_file(&bench).unwrap()).unwrap(), ">1\nACGTAC\n>2\nGG\n");
+    assert_eq!(Layout::of(&bench, &start).unwrap().start_of_name("2"), Some(7));
+}
+
+#[test]
+fn patterns_for_hamming_distance_have_no_gaps() {
+    let folder = tempfile::tempdir().unwrap();
+    let corpus = corpus(folder.path(), &format!(">x\n{}", random_lines("ACGT", 20)));
+    let file = PatternFile::write(&Bench::inside(folder.path()), &corpus, Workload::mismatches(30, 4, 50)).unwrap();
+    let text = corpus.texts().unwrap().concat();
+    for pattern in &file.patterns {
+        let mismatches = |window: &[u8]| window.iter().zip(pattern).filter(|(a, b)| a != b).count();
+        assert!(text.windows(30).any(|window| mismatches(window) <= 2));
+    }
 }

@@ -66,7 +66,8 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
         |&length: &u32| (0..=5).map(move |tenths| Shape::new(length, length.saturating_mul(tenths) / 10).checked());
     let mut shapes = args.length.iter().flat_map(tenths).collect::<Result<Vec<_>>>()?;
     shapes.dedup();
-    let (bar, mut points) = (progress::bar(args.corpus.len() * shapes.len()), Vec::new());
+    let bar = progress::bar(args.corpus.len() * shapes.len());
+    let mut points = Vec::new();
     for name in &args.corpus {
         let corpus = Corpus::named(bench, name)?.first(Some(args.size));
         let session = Session::open(&corpus.store(bench, &Indexes::default())?, args.io, None)?.counting();
@@ -88,12 +89,14 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
         args.cap
     ));
     let by_corpus: Vec<&[Point]> = points.chunk_by(|a, b| a.corpus == b.corpus).collect();
-    let (tables, plots) = (vec![summary(&by_corpus), table(&points)], by_corpus.iter().copied().map(plot).collect());
+    let tables = vec![summary(&by_corpus), table(&points)];
+    let plots = by_corpus.iter().copied().map(plot).collect();
     Ok(Report { tables, plots, verdicts: verdicts(&points), ..report })
 }
 
 fn measure(args: &Args, session: &Session, source: &Patterns, corpus: &str, shape: Shape) -> Result<Point> {
-    let (others, patterns) = (source.others(shape, 30)?, source.timed(shape, 31)?);
+    let others = source.others(shape, 30)?;
+    let patterns = source.timed(shape, 31)?;
     let cap = Duration::from_millis(args.cap.into());
     let effort = Effort { cap: Some(cap), ..Effort::seconds(args.seconds, 3) };
     let auto = session.measure(&shape.query(), &others, &patterns, effort)?;
@@ -110,7 +113,11 @@ fn measure(args: &Args, session: &Session, source: &Patterns, corpus: &str, shap
 
 fn summary(by_corpus: &[&[Point]]) -> Table {
     let columns = ["corpus", "points", "within 1.5 of the best", "within 1.2 of the scan", "all stopped"];
-    let mut table = Table::new("Points within bounds", &columns);
+    let mut table = Table::new(
+        "Points within bounds",
+        "At how many points the planner's choice is near the best forced method, and near the scan.",
+        &columns,
+    );
     for points in by_corpus {
         let within =
             |of: usize| points.iter().filter(|p| p.ratios()[of].is_some_and(|ratio| ratio <= BOUNDS[of])).count();
@@ -122,7 +129,11 @@ fn summary(by_corpus: &[&[Point]]) -> Table {
 
 fn table(points: &[Point]) -> Table {
     let times = ["corpus", "length/k", "patterns", "auto ms", "scan ms", "partition ms", "join ms", "neighbours ms"];
-    let mut table = Table::new("Every point", &[&times[..], &["over the best", "over the scan"]].concat());
+    let mut table = Table::new(
+        "Every point",
+        "Median milliseconds of the planner's choice and of each forced method, and their ratios.",
+        &[&times[..], &["over the best", "over the scan"]].concat(),
+    );
     for point in points {
         let mut cells = row![&*point.corpus, point.shape.to_string(), point.auto.len(), finished(&point.auto)];
         cells.extend(point.forced.iter().map(finished).chain(point.ratios()).map(Cell::from));

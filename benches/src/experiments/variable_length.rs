@@ -63,7 +63,11 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
     ));
     let times: Vec<String> = args.shape.iter().map(|shape| format!("{shape} ms")).collect();
     let columns = ["index", "space", "lists", "build s"].into_iter().chain(times.iter().map(String::as_str));
-    let mut curves = Table::new("The curves", &columns.collect::<Vec<_>>());
+    let mut curves = Table::new(
+        "The curves",
+        "Each index's space, in times the text, and its median search time at each shape.",
+        &columns.collect::<Vec<_>>(),
+    );
     for point in &points {
         let mut cells = row![point.name(), point.space, point.lists, point.build_seconds];
         cells.extend(point.timings.iter().map(|timings| Cell::from(timings.median())));
@@ -86,12 +90,15 @@ fn measure(bench: &Bench, args: &Args, corpus: &Corpus) -> Result<Vec<Point>> {
     let indexes =
         CURVES.iter().flat_map(|(kind, name, values)| values.iter().map(|value| Index::new(*kind).with(*name, *value)));
     let indexes: Vec<Index> = indexes.collect();
-    let (bar, mut points) = (progress::bar(indexes.len()), Vec::<Point>::new());
+    let bar = progress::bar(indexes.len());
+    let mut points = Vec::<Point>::new();
     for index in bar.wrap_iter(indexes.into_iter()) {
-        let (scratch, indexes) = (bench.scratch()?, Indexes::from(index.clone()));
+        let scratch = bench.scratch()?;
+        let indexes = Indexes::from(index.clone());
         bar.set_message(indexes.to_string());
         let ((), build_ms) = timed(|| corpus.load(scratch.path(), &indexes.config(corpus.alphabet())))?;
-        let (session, mut timings) = (Session::open(scratch.path(), Io::Warm, None)?, Vec::new());
+        let session = Session::open(scratch.path(), Io::Warm, None)?;
+        let mut timings = Vec::new();
         for (at, &shape) in args.shape.iter().enumerate() {
             let first = points.first().map(|first| &first.timings[at]);
             let patterns = source.timed(shape, first.map_or(1000, Timings::len))?;
@@ -103,7 +110,9 @@ fn measure(bench: &Bench, args: &Args, corpus: &Corpus) -> Result<Vec<Point>> {
                 effort,
             )?);
             let who = format!("at {shape}, the first index and {indexes}");
-            first.map_or(Ok(()), |first| first.check_against(&timings[at], &patterns, &who))?;
+            if let Some(first) = first {
+                first.check_against(&timings[at], &patterns, &who)?;
+            }
         }
         let info = session.snapshot().info()?;
         let space = 1.0 + info.indexes.iter().map(|index| index.bytes).sum::<u64>() as f64 / info.text_bytes as f64;
@@ -124,7 +133,12 @@ fn time_within(mut curve: Vec<(f64, f64)>, space: f64) -> Option<f64> {
 fn gains(points: &[Point], shapes: &[Shape]) -> (Table, Verdict) {
     let columns =
         ["length/k", "as large as", "space", "qgram ms", "prefix-free ms", "prefix-coalesced ms", "% less time"];
-    let (mut table, mut gains) = (Table::new("At equal space", &columns), Vec::new());
+    let mut table = Table::new(
+        "At equal space",
+        "Median milliseconds of each kind of index, in the space that a q-gram index takes.",
+        &columns,
+    );
+    let mut gains = Vec::new();
     let of_kind = |kind| points.iter().filter(move |point| point.index.kind() == kind);
     for (at, shape) in shapes.iter().enumerate() {
         for fixed in of_kind(IndexKind::Qgram) {

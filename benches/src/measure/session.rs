@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use gramstore::{Error, Match, Options, Query, Snapshot, Store, Strand};
+use gramstore::{CachePolicy, Error, Match, Options, Query, Snapshot, Store, Strand};
 
 use super::answer::Answer;
 use super::timings::{Sample, Timings};
@@ -59,8 +59,13 @@ pub struct Session {
 impl Session {
     /// Opens a store, with the default buffer pool unless a size is given.
     pub fn open(path: &Path, io: Io, cache: Option<u64>) -> Result<Self> {
-        let options = Options::new().direct(io != Io::Warm);
-        let store = cache.map_or(options.clone(), |bytes| options.cache(bytes as usize)).open(path)?;
+        Self::with_policy(path, io, cache, CachePolicy::default())
+    }
+
+    pub fn with_policy(path: &Path, io: Io, cache: Option<u64>, policy: CachePolicy) -> Result<Self> {
+        let options = Options::new().direct(io != Io::Warm).cache_policy(policy);
+        let options = if let Some(bytes) = cache { options.cache(bytes as usize) } else { options };
+        let store = options.open(path)?;
         let snapshot = store.snapshot()?;
         if io == Io::Warm {
             read_into_system_cache(path)?;
@@ -91,7 +96,8 @@ impl Session {
 
     /// Times the patterns in order, on this thread.
     pub fn time(&self, query: &Query, patterns: &[Vec<u8>], effort: Effort) -> Result<Timings> {
-        let (start, mut samples) = (Instant::now(), Vec::new());
+        let start = Instant::now();
+        let mut samples = Vec::new();
         for pattern in patterns {
             if samples.len() >= effort.least.max(1) && start.elapsed() > effort.budget {
                 break;
@@ -106,7 +112,8 @@ impl Session {
         if self.io == Io::Cold {
             self.store.clear_cache();
         }
-        let (start, mut answer) = (Instant::now(), Answer::default());
+        let start = Instant::now();
+        let mut answer = Answer::default();
         let query = if let Some(cap) = cap { query.deadline(start + cap) } else { query };
         let mut rows = self.snapshot.search(&query)?;
         let mut add =

@@ -7,6 +7,9 @@ use gramstore::Stats;
 
 use super::answer::Answer;
 
+/// The median or percentile of fewer patterns says nothing, and is left out.
+const FEWEST_PATTERNS: usize = 3;
+
 /// One search.
 #[derive(Clone, Debug, Default)]
 pub struct Sample {
@@ -30,12 +33,14 @@ impl Timings {
         Self(self.0.iter().take(patterns).cloned().collect())
     }
 
+    /// NaN for one or two patterns.
     pub fn median(&self) -> f64 {
-        median(self.0.iter().map(|sample| sample.ms))
+        median_over_patterns(self.0.iter().map(|sample| sample.ms))
     }
 
+    /// NaN for one or two patterns.
     pub fn p95(&self) -> f64 {
-        quantile(self.0.iter().map(|sample| sample.ms), 0.95)
+        if self.len() < FEWEST_PATTERNS { f64::NAN } else { quantile(self.0.iter().map(|sample| sample.ms), 0.95) }
     }
 
     pub fn mean(&self) -> f64 {
@@ -47,9 +52,9 @@ impl Timings {
         self.0.iter().filter(|sample| sample.answer.is_none()).count()
     }
 
-    /// The median of a counter.
-    pub fn count(&self, counter: impl Fn(&Stats) -> u64) -> u64 {
-        median(self.0.iter().map(|sample| counter(&sample.stats) as f64)).round() as u64
+    /// The median of a counter. None for one or two patterns.
+    pub fn count(&self, counter: impl Fn(&Stats) -> u64) -> Option<u64> {
+        median_count(self.0.iter().map(|sample| counter(&sample.stats)))
     }
 
     /// The share of all pages asked for that the buffer pool held.
@@ -62,7 +67,8 @@ impl Timings {
     pub fn check_against(&self, other: &Self, patterns: &[Vec<u8>], who: &str) -> Result<()> {
         for ((ours, theirs), pattern) in self.0.iter().zip(&other.0).zip(patterns) {
             let Some((ours, theirs)) = ours.answer.zip(theirs.answer) else { continue };
-            let (pattern, rows) = (String::from_utf8_lossy(pattern), (ours.rows, theirs.rows));
+            let pattern = String::from_utf8_lossy(pattern);
+            let rows = (ours.rows, theirs.rows);
             ensure!(ours == theirs, "{who} disagree on the pattern {pattern:?}: {} and {} rows", rows.0, rows.1);
         }
         Ok(())
@@ -83,6 +89,18 @@ pub fn timed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<(T, f64), E> {
     Ok((done, start.elapsed().as_secs_f64() * 1e3))
 }
 
+/// The median of a value for each pattern. NaN for one or two, which a table shows as not measured.
+pub fn median_over_patterns(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.into_iter().collect();
+    if values.len() < FEWEST_PATTERNS { f64::NAN } else { median(values) }
+}
+
+/// The same, of whole numbers.
+pub fn median_count(counts: impl IntoIterator<Item = u64>) -> Option<u64> {
+    let median = median_over_patterns(counts.into_iter().map(|count| count as f64));
+    median.is_finite().then(|| median.round() as u64)
+}
+
 /// NaN if there are no values.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
@@ -94,7 +112,8 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     values.sort_by(f64::total_cmp);
     let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
     let rank = share * last as f64;
-    let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
+    let below = values[rank.floor() as usize];
+    let above = values[rank.ceil() as usize];
     below + (above - below) * rank.fract()
 }
 
@@ -105,7 +124,15 @@ mod tests {
     #[test]
     fn quantiles_come_from_the_sorted_times() {
         let timings: Timings = (0..=20).rev().map(|ms| f64::from(ms * ms)).collect();
-        assert_eq!((timings.median(), timings.p95(), timings.first(2).median()), (100.0, 361.0, 380.5));
-        assert!(timings.first(0).median().is_nan());
+        assert_eq!((timings.median(), timings.p95(), timings.first(4).median()), (100.0, 361.0, 342.5));
+    }
+
+    #[test]
+    fn one_or_two_patterns_have_a_mean_and_no_median() {
+        let timings = Timings::from_iter([1.0, 2.0, 6.0]);
+        let two = timings.first(2);
+        assert!(two.median().is_nan() && two.p95().is_nan());
+        assert_eq!((two.count(|stats| stats.rows), two.mean()), (None, 1.5));
+        assert_eq!((timings.count(|stats| stats.rows), timings.median()), (Some(0), 2.0));
     }
 }

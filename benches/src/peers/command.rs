@@ -6,9 +6,15 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use super::kept::Built;
-use crate::process::execute_watched;
+use crate::bench::Bench;
+use crate::corpus::Corpus;
+use crate::process::{Finished, execute_watched};
 use crate::progress::step;
 
+/// Release 1's default, which is given to both sides of a comparison.
+const MEMORY: &str = "1GiB";
+
+#[derive(Clone)]
 pub struct Gramstore(PathBuf);
 
 impl Gramstore {
@@ -24,6 +30,17 @@ impl Gramstore {
         let mut command = Command::new(&self.0);
         command.arg(verb).arg(store);
         command
+    }
+
+    /// Builds the default store of a corpus, on all cores.
+    pub fn build_corpus(&self, bench: &Bench, corpus: &Corpus, store: &Path) -> Result<Finished> {
+        let threads = std::thread::available_parallelism()?.to_string();
+        let mut build = self.command("build", store);
+        build.arg(corpus.input_file(bench)?).args(["--alphabet", corpus.alphabet().name()]);
+        if let Some(encoding) = corpus.encoding {
+            build.args(["--encoding", encoding]);
+        }
+        execute_watched(build.args(["--threads", &threads, "--memory", MEMORY]))
     }
 
     /// Times `gramstore build` of a new store.

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::bench::{Bench, created};
 use crate::corpus::Corpus;
+use crate::json;
 use crate::process::Finished;
 use crate::progress::step;
-use crate::report::{load, store};
 use crate::units::MIB;
 
 /// What building an index took.
@@ -23,7 +23,7 @@ pub struct Built {
 }
 
 impl Built {
-    pub(super) fn of(run: &Finished, folder: &Path) -> Result<Self> {
+    pub fn of(run: &Finished, folder: &Path) -> Result<Self> {
         let peak_mib = run.peak.map(|bytes| bytes as f64 / MIB as f64);
         Ok(Self { seconds: run.ms / 1e3, peak_mib, bytes: bytes_below(folder)? })
     }
@@ -45,14 +45,73 @@ pub(super) fn kept_index(
     build: impl FnOnce(&Path) -> Result<Finished>,
 ) -> Result<(PathBuf, Built)> {
     let folder = std::path::absolute(bench.folder("peers")?.join(format!("{peer}.{}", corpus.stem())))?;
-    let (note, fingerprint) = (folder.join("built.json"), corpus.fingerprint()?);
-    let kept = load::<(u32, Built)>(&note).ok().flatten().filter(|kept| kept.0 == fingerprint);
-    if let (false, Some((_, built))) = (bench.claims_rebuild(&folder), kept) {
-        return Ok((folder, built));
-    }
-    fs::remove_dir_all(created(folder.clone())?)?;
-    let run = step(&format!("building {} with {peer}", corpus.label()), || build(&created(folder.clone())?))?;
-    let built = Built::of(&run, &folder)?;
-    store(&note, &(fingerprint, built))?;
+    let built = keep(&folder, bench.rebuilds_peer(&folder), peer, corpus, build)?;
     Ok((folder, built))
+}
+
+/// The same, for the store that our own command builds.
+pub(super) fn kept_store(
+    bench: &Bench,
+    corpus: &Corpus,
+    build: impl FnOnce(&Path) -> Result<Finished>,
+) -> Result<(PathBuf, Built)> {
+    let folder = std::path::absolute(bench.folder("stores")?.join(format!("command.{}", corpus.stem())))?;
+    let built = keep(&folder, bench.rebuilds_store(&folder), "gramstore", corpus, build)?;
+    Ok((folder, built))
+}
+
+fn keep(
+    folder: &Path,
+    is_forced: bool,
+    program: &str,
+    corpus: &Corpus,
+    build: impl FnOnce(&Path) -> Result<Finished>,
+) -> Result<Built> {
+    let note = folder.join("built.json");
+    let fingerprint = corpus.fingerprint()?;
+    if let Ok(Some((kept_fingerprint, built))) = json::load::<(u32, Built)>(&note)
+        && kept_fingerprint == fingerprint
+        && !is_forced
+    {
+        return Ok(built);
+    }
+    fs::remove_dir_all(created(folder.into())?)?;
+    let run = step(&format!("building {} with {program}", corpus.label()), || build(&created(folder.into())?))?;
+    let built = Built::of(&run, folder)?;
+    json::save(&note, &(fingerprint, built))?;
+    Ok(built)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use gramstore_input::InputOptions;
+
+    use super::{Bench, Corpus, Finished, kept_index, kept_store};
+
+    #[test]
+    fn our_stores_can_be_rebuilt_without_the_peers() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("input"), "rope\n").unwrap();
+        let corpus = Corpus::of_files(&[folder.path().join("input")], InputOptions::default(), None).unwrap();
+        let built_by = |rebuild, rebuild_stores| {
+            let mut bench = Bench::inside(folder.path());
+            (bench.rebuild, bench.rebuild_stores) = (rebuild, rebuild_stores);
+            let builders = RefCell::new(Vec::new());
+            let build = |who| {
+                builders.borrow_mut().push(who);
+                Ok(Finished { ms: 1.0, output: String::new(), peak: None })
+            };
+            for _ in 0..2 {
+                kept_store(&bench, &corpus, |_| build("ours")).unwrap();
+                kept_index(&bench, "peer", &corpus, |_| build("peer")).unwrap();
+            }
+            builders.take().join(" ")
+        };
+        assert_eq!(built_by(false, false), "ours peer");
+        assert_eq!(built_by(false, false), "");
+        assert_eq!(built_by(false, true), "ours");
+        assert_eq!(built_by(true, false), "ours peer");
+    }
 }

@@ -1,13 +1,25 @@
 //! The programs that are measured from outside: the peers, and the gramstore command.
 
+mod bowtie;
+mod columba;
 mod command;
+mod command_store;
+mod hits;
+mod index_peer;
 mod kept;
+mod pepmatch;
 mod sassy;
 mod sqlite;
 mod vmatch;
 
+pub use bowtie::Bowtie;
+pub use columba::Columba;
 pub use command::Gramstore;
+pub use command_store::{CommandStore, check_identical, count_rows};
+pub use hits::check_loci;
+pub use index_peer::IndexPeer;
 pub use kept::Built;
+pub use pepmatch::PepMatch;
 pub use sassy::Sassy;
 pub use sqlite::Sqlite;
 pub use vmatch::{Start, Vmatch};

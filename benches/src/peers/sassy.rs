@@ -12,9 +12,10 @@ use crate::measure::{Answer, Sample, Timings};
 use crate::process::{Dialogue, execute};
 use crate::progress::step;
 
+/// The manifest is kept under another name, since cargo leaves a folder with a `Cargo.toml` out of this package.
 const SOURCES: [(&str, &str); 4] = [
-    ("Cargo.toml", include_str!("../../sassy/Cargo.toml")),
-    ("Cargo.lock", include_str!("../../sassy/Cargo.lock")),
+    ("Cargo.toml", include_str!("../../sassy/manifest.toml")),
+    ("Cargo.lock", include_str!("../../sassy/lock.toml")),
     ("src/main.rs", include_str!("../../sassy/src/main.rs")),
     ("src/answer.rs", include_str!("../../sassy/src/answer.rs")),
 ];
@@ -69,4 +70,14 @@ fn build(bench: &Bench) -> Result<PathBuf> {
     cargo.env("RUSTFLAGS", "-C target-cpu=native").env_remove("CARGO_ENCODED_RUSTFLAGS");
     step("compiling the sassy peer", || execute(&mut cargo)).context("it needs cargo, and AVX2 or NEON")?;
     Ok(program)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn cargo_packages_the_peers_sources_with_the_harness() {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("sassy");
+        assert!(folder.join("src/main.rs").exists());
+        assert!(!folder.join("Cargo.toml").exists(), "cargo would take the folder for a package of its own");
+    }
 }

@@ -1,4 +1,4 @@
-//! Filling the manual's marked places with saved results.
+//! Filling the manual's marked sections with saved results.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use super::model::{Report, slug};
-use super::save::load;
 use super::verdict::Verdict;
 use super::{svg, text};
 use crate::bench::{Bench, created, write};
+use crate::json;
 
 const END: &str = "<!-- /bench -->";
 /// The order in which verdicts are listed. Those of other reports follow.
-const ORDER: &str = "search cold exact load code updates scale huge repeats batch two-level variable-length planner";
+const ORDER: &str = "files growth search regression cold exact size load-time load code updates scale huge repeats batch two-level variable-length planner";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,13 +58,13 @@ pub fn run(bench: &Bench, args: &Args) -> Result<()> {
         }
         filled += used.len();
     }
-    eprintln!("filled {filled} marked places in {}", args.docs.display());
+    eprintln!("filled {filled} marked sections in {}", args.docs.display());
     Ok(())
 }
 
 fn saved_reports(bench: &Bench) -> Result<Vec<Report>> {
     let folders = fs::read_dir(&bench.results).into_iter().flatten().flatten().filter(|entry| entry.path().is_dir());
-    let reports = folders.filter_map(|folder| load(&folder.path().join("report.json")).transpose());
+    let reports = folders.filter_map(|folder| json::load(&folder.path().join("report.json")).transpose());
     let mut reports = reports.collect::<Result<Vec<Report>>>()?;
     ensure!(!reports.is_empty(), "{} holds no results; run `gramstore-bench targets` first", bench.results.display());
     let rank = |name: &str| ORDER.split(' ').position(|known| known == name).unwrap_or(usize::MAX);
@@ -92,19 +92,23 @@ pub(super) fn blocks(reports: &[Report]) -> Result<BTreeMap<String, Block>> {
     blocks.insert("targets".into(), text::markdown(&Verdict::table(&verdicts)).into());
     let mut machine: Vec<&str> = Vec::new();
     for line in reports.iter().flat_map(|report| &report.machine) {
-        machine.extend((!machine.contains(&line.as_str())).then_some(line.as_str()));
+        if !machine.contains(&line.as_str()) {
+            machine.push(line);
+        }
     }
     blocks.insert("machine".into(), (machine.join("\n") + "\n").into());
     Ok(blocks)
 }
 
-/// The page with its marked places replaced, and the blocks that went in. A place without a result stays as it is.
+/// The page with its marked sections replaced, and the blocks that went in. A section without a result stays as it is.
 pub(super) fn fill<'a>(page: &str, blocks: &'a BTreeMap<String, Block>) -> Result<(String, Vec<&'a Block>)> {
     fn marker(line: &str) -> Option<&str> {
         line.trim_end().strip_prefix("<!-- bench:")?.strip_suffix(" -->")
     }
     let lines: Vec<&str> = page.split_inclusive('\n').collect();
-    let (mut out, mut used, mut at) = (String::new(), Vec::new(), 0);
+    let mut out = String::new();
+    let mut used = Vec::new();
+    let mut at = 0;
     while let Some(line) = lines.get(at) {
         out += line;
         at += 1;
@@ -117,7 +121,7 @@ pub(super) fn fill<'a>(page: &str, blocks: &'a BTreeMap<String, Block>) -> Resul
             used.push(block);
             at += inside;
         } else {
-            eprintln!("no saved result is called {name:?}, so its place is left as it is; see --list");
+            eprintln!("no saved result is called {name:?}, so its section is left as it is; see --list");
         }
     }
     Ok((out, used))

@@ -39,7 +39,9 @@ fn table(table: &Table) -> String {
     let head = row("th", table.columns.clone());
     let body: String =
         table.rows.iter().map(|cells| row("td", cells.iter().map(ToString::to_string).collect())).collect();
-    format!("<h2>{}</h2>\n<div class=\"scroll\"><table>\n{head}{body}</table></div>\n", escape(&table.title))
+    let title = escape(&table.title);
+    let caption = escape(&table.caption);
+    format!("<h2>{title}</h2>\n<p>{caption}</p>\n<div class=\"scroll\"><table>\n{head}{body}</table></div>\n")
 }
 
 pub fn page(report: &Report) -> Result<String> {

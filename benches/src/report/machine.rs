@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use super::save::load;
 use crate::bench::Bench;
+use crate::json;
 
 /// The processor and memory, and the device's rates if `device` has saved them.
 pub fn describe(bench: &Bench) -> Vec<String> {
@@ -21,7 +21,7 @@ pub fn describe(bench: &Bench) -> Vec<String> {
         cfg!(debug_assertions).then(|| "a debug build, whose times mean little".into()),
     ];
     let processor = format!("Machine: {}.", parts.into_iter().flatten().collect::<Vec<_>>().join(", "));
-    let device = load::<String>(&bench.data.join("device.json")).ok().flatten();
+    let device = json::load::<String>(&bench.data.join("device.json")).ok().flatten();
     std::iter::once(processor).chain(device).collect()
 }
 

@@ -16,7 +16,6 @@ mod verdict;
 
 pub use model::Report;
 pub use plot::{Axis, Plot};
-pub use save::{load, store};
 pub(crate) use table::row;
 pub use table::{Cell, Table};
-pub use verdict::{Bound, Verdict};
+pub use verdict::{Bound, Verdict, ratio};

@@ -53,6 +53,8 @@ impl Plot {
             self.series.push(Series { name: line.into(), points: Vec::new() });
             self.series.len() - 1
         });
-        self.series[at].points.extend((self.x.shows(x) && self.y.shows(y)).then_some((x, y)));
+        if self.x.shows(x) && self.y.shows(y) {
+            self.series[at].points.push((x, y));
+        }
     }
 }

@@ -1,15 +1,13 @@
 //! Showing and saving a report.
 
 use std::io::{self, Write};
-use std::path::Path;
 
-use anyhow::{Context, Result};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use anyhow::Result;
 
 use super::model::{Report, slug};
 use super::{csv, html, machine, svg, text};
 use crate::bench::{Bench, created, write};
+use crate::json;
 
 impl Report {
     /// Saves it, and prints its tables.
@@ -31,13 +29,13 @@ impl Report {
     pub fn save(&self, bench: &Bench) -> Result<()> {
         let report = Self { machine: machine::describe(bench), ..self.clone() };
         let folder = created(bench.results.join(&report.name))?;
-        if let Ok(Some(old)) = load::<Self>(&folder.join("report.json")) {
+        if let Ok(Some(old)) = json::load::<Self>(&folder.join("report.json")) {
             let names = file_names(old.all_tables().iter().map(|table| &table.title), "csv");
             for name in names.into_iter().chain(old.plot_files()) {
                 let _ = std::fs::remove_file(folder.join(name));
             }
         }
-        store(&folder.join("report.json"), &report)?;
+        json::save(&folder.join("report.json"), &report)?;
         write(&folder.join("report.html"), html::page(&report)?)?;
         let tables = report.all_tables();
         for (table, name) in tables.iter().zip(file_names(tables.iter().map(|table| &table.title), "csv")) {
@@ -60,17 +58,4 @@ fn file_names<'a>(titles: impl Iterator<Item = &'a String>, extension: &str) -> 
         names.push(if names.contains(&name) { format!("{stem}_{at}.{extension}") } else { name });
     }
     names
-}
-
-pub fn store(path: &Path, value: &impl Serialize) -> Result<()> {
-    write(path, serde_json::to_string_pretty(value)? + "\n")
-}
-
-/// None if there is no such file.
-pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
-    let parsed = match std::fs::read(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        read => serde_json::from_slice(&read.with_context(|| format!("cannot read {}", path.display()))?),
-    };
-    parsed.map(Some).with_context(|| format!("{} is not a saved result; delete it and measure again", path.display()))
 }

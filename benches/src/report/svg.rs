@@ -33,7 +33,8 @@ struct Scale<'a> {
 
 impl<'a> Scale<'a> {
     fn new(axis: &'a Axis, values: impl Iterator<Item = f64> + Clone, from_zero: bool) -> Self {
-        let (low, high) = (values.clone().reduce(f64::min).unwrap_or(1.0), values.reduce(f64::max).unwrap_or(1.0));
+        let low = values.clone().reduce(f64::min).unwrap_or(1.0);
+        let high = values.reduce(f64::max).unwrap_or(1.0);
         let range = if !axis.names.is_empty() {
             -0.5..axis.names.len() as f64 - 0.5
         } else if axis.logarithmic {
@@ -61,9 +62,10 @@ impl Ranged for Scale<'_> {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let place = |value: f64| if self.axis.logarithmic { value.ln() } else { value };
-        let (start, end) = (place(self.range.start), place(self.range.end));
-        from + (f64::from(to - from) * (place(*value) - start) / (end - start)).round() as i32
+        let scaled = |value: f64| if self.axis.logarithmic { value.ln() } else { value };
+        let start = scaled(self.range.start);
+        let end = scaled(self.range.end);
+        from + (f64::from(to - from) * (scaled(*value) - start) / (end - start)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
@@ -123,8 +125,10 @@ pub fn draw(plot: &Plot) -> Result<String> {
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             chart.draw_series(is_joined.then(|| PathElement::new(points.clone(), colour.stroke_width(2))))?;
             chart.draw_series(points.iter().map(|&point| Circle::new(point, 4, dot)))?;
-            let (column, line) = (at as u32 % across, at as u32 / across);
-            let (left, middle) = ((70 + column * ((WIDTH - 70) / across)) as i32, (8 + line * LINE) as i32);
+            let column = at as u32 % across;
+            let line = at as u32 / across;
+            let left = (70 + column * ((WIDTH - 70) / across)) as i32;
+            let middle = (8 + line * LINE) as i32;
             legend.draw(&Circle::new((left, middle), 4, dot))?;
             legend.draw(&Text::new(printable(&series.name), (left + 10, middle - 5), ("sans-serif", 15)))?;
         }

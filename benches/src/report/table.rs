@@ -69,13 +69,17 @@ pub fn printable(text: &str) -> String {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Table {
     pub title: String,
+    /// What its figures are, in a sentence or two.
+    #[serde(default)]
+    pub caption: String,
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
-    pub fn new(title: impl Into<String>, columns: &[&str]) -> Self {
-        Self { title: title.into(), columns: columns.iter().map(|&name| name.into()).collect(), rows: Vec::new() }
+    pub fn new(title: impl Into<String>, caption: impl Into<String>, columns: &[&str]) -> Self {
+        let columns = columns.iter().map(|&name| name.into()).collect();
+        Self { title: title.into(), caption: caption.into(), columns, rows: Vec::new() }
     }
 
     pub fn push(&mut self, row: Vec<Cell>) {

@@ -1,12 +1,13 @@
 use super::docs::{blocks, fill};
-use super::{Axis, Bound, Plot, Report, Table, Verdict, csv, html, load, row, text};
+use super::{Axis, Bound, Plot, Report, Table, Verdict, csv, html, row, text};
 use crate::bench::Bench;
+use crate::json::load;
 use crate::units::{figure, parse_size, size};
 
 const HOSTILE: &str = "=<script>alert(\"&\")</script>|\x1b";
 
 fn report(text: &str) -> Report {
-    let mut table = Table::new("Times", &["name", "ms", "pages"]);
+    let mut table = Table::new("Times", format!("Of {text}."), &["name", "ms", "pages"]);
     table.push(row![text, 0.012345, 1234u64]);
     table.push(row!["other", f64::NAN, None::<u64>]);
     let mut plot = Plot::new(text, Axis::named(vec![text.into()]), Axis::log("ms"));
@@ -20,7 +21,7 @@ fn users_text_stays_text() {
     let report = report(HOSTILE);
     let page = html::page(&report).unwrap();
     assert!(!page.contains("<script") && !page.contains('\x1b'));
-    assert_eq!(page.matches("&lt;script&gt;").count(), 7);
+    assert_eq!(page.matches("&lt;script&gt;").count(), 8);
     assert!(csv::csv(&report.tables[0]).contains("\r\n\"'=<script>alert(\"\"&\"\")</script>|\x1b\",0.012345,1234\r\n"));
     assert!(!text::terminal(&report.tables[0]).contains('\x1b'));
     assert!(text::markdown(&report.tables[0]).contains(r"\</script\>\|"));
@@ -47,7 +48,9 @@ fn only_marked_places_change() {
             "before\n<!-- bench:trial/times -->\n{inside}<!-- /bench -->\n<!-- bench:unsaved -->\nkept\n<!-- /bench -->\nafter"
         )
     };
-    let filled = page("\n| name | ms | pages |\n|---|--:|--:|\n| Plain | 0.0123 | 1,234 |\n| other | - | - |\n\n");
+    let filled = page(
+        "\n*Times.* Of Plain.\n\n| name | ms | pages |\n|---|--:|--:|\n| Plain | 0.0123 | 1,234 |\n| other | - | - |\n\n",
+    );
     assert_eq!(fill(&page("old\n"), &blocks).unwrap().0, filled);
     assert_eq!(fill(&filled, &blocks).unwrap().0, filled);
     let unclosed = format!("<!-- bench:trial -->\n{filled}");
@@ -72,4 +75,15 @@ fn sizes_and_figures_read_as_people_write_them() {
         [0.0, 0.012345, 9.999, 99.99, 1234.6, -2.5].map(figure),
         ["0", "0.0123", "10.0", "100", "1,235", "-2.50"]
     );
+}
+
+#[test]
+fn the_worst_row_decides_a_target() {
+    let worst = |bound| {
+        let rows = [("low", Some(0.5)), ("unmeasured", None), ("high", Some(2.0))];
+        let verdict = Verdict::worst("", rows.map(|(name, value)| (name.to_owned(), value)), bound);
+        let row = &Verdict::table(&[verdict]).rows[0];
+        format!("{} {}", row[1], row[4])
+    };
+    assert_eq!([worst(Bound::AtLeast(1.0)), worst(Bound::AtMost(3.0))], ["low no", "high yes"]);
 }

@@ -10,7 +10,7 @@ fn cells(table: &Table) -> Vec<Vec<String>> {
 pub fn terminal(table: &Table) -> String {
     let cells = cells(table);
     let width = |at: usize| cells.iter().filter_map(|row| row.get(at)).map(|cell| cell.chars().count()).max();
-    let mut out = printable(&table.title) + "\n";
+    let mut out = format!("{}. {}\n", printable(&table.title), printable(&table.caption));
     for row in &cells {
         let padded = row.iter().enumerate().map(|(at, cell)| match width(at).unwrap_or(0) {
             width if table.is_text(at) => format!("{cell:<width$}"),
@@ -35,5 +35,5 @@ pub fn markdown(table: &Table) -> String {
         .collect();
     let rule: String = (0..table.columns.len()).map(|at| if table.is_text(at) { "---|" } else { "--:|" }).collect();
     lines.insert(1, format!("|{rule}\n"));
-    lines.concat()
+    format!("*{}.* {}\n\n{}", escape_markdown(&table.title), escape_markdown(&table.caption), lines.concat())
 }

@@ -32,8 +32,27 @@ impl Verdict {
         Self { what: what.into(), basis: basis.into(), value: value.into().filter(|value| value.is_finite()), target }
     }
 
+    /// The verdict on the worst of some named values.
+    pub fn worst(
+        what: impl Into<String>,
+        values: impl IntoIterator<Item = (String, Option<f64>)>,
+        target: Bound,
+    ) -> Self {
+        let measured = values.into_iter().filter_map(|(name, value)| Some((name, value?)));
+        let worst = match target {
+            Bound::AtLeast(_) => measured.min_by(|(_, a), (_, b)| a.total_cmp(b)),
+            Bound::AtMost(_) => measured.max_by(|(_, a), (_, b)| a.total_cmp(b)),
+        };
+        let (name, value) = worst.unzip();
+        Self::new(what, name.unwrap_or_default(), value, target)
+    }
+
     pub fn table(verdicts: &[Self]) -> Table {
-        let mut table = Table::new("Targets", &["what", "from", "result", "target", "met"]);
+        let mut table = Table::new(
+            "Targets",
+            "Each target, the measurements that it rests on, and whether it is met.",
+            &["what", "from", "result", "target", "met"],
+        );
         for Self { what, basis, value, target } in verdicts {
             let (Bound::AtLeast(bound) | Bound::AtMost(bound)) = *target;
             let sign = if matches!(target, Bound::AtLeast(_)) { '≥' } else { '≤' };
@@ -44,9 +63,14 @@ impl Verdict {
     }
 }
 
+/// None unless both were measured.
+pub fn ratio(numerator: Option<f64>, denominator: Option<f64>) -> Option<f64> {
+    Some(numerator? / denominator?).filter(|ratio| ratio.is_finite())
+}
+
 impl Bound {
     pub fn judge(self, value: Option<f64>) -> &'static str {
-        match (self, value) {
+        match (self, value.filter(|value| value.is_finite())) {
             (_, None) => "not measured",
             (Self::AtLeast(bound), Some(value)) if value >= bound => "yes",
             (Self::AtMost(bound), Some(value)) if value <= bound => "yes",

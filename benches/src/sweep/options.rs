@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use gramstore::{Alphabet, Method};
+use gramstore::{Alphabet, CachePolicy, Method};
 use gramstore_input::{InputOptions, Records};
 
 use crate::bench::Bench;
@@ -38,6 +38,9 @@ pub struct Args {
     /// Sizes of the buffer pool
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "256MiB", value_parser = parse_size)]
     pub cache: Vec<u64>,
+    /// Replacement policies of the buffer pool: lru, s3fifo
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values_t = [CachePolicy::default()])]
+    pub cache_policy: Vec<CachePolicy>,
     /// Where pages come from
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "warm")]
     pub io: Vec<Io>,
@@ -73,13 +76,32 @@ fn folder_name(name: &str) -> Result<String> {
     Ok(name.into())
 }
 
+/// One way of opening a store.
+pub(super) struct Opening {
+    pub io: Io,
+    pub cache: u64,
+    pub policy: CachePolicy,
+}
+
 impl Args {
+    pub(super) fn openings(&self) -> Vec<Opening> {
+        let mut openings = Vec::new();
+        for &io in &self.io {
+            for &cache in &self.cache {
+                openings.extend(self.cache_policy.iter().map(|&policy| Opening { io, cache, policy }));
+            }
+        }
+        openings
+    }
+
     pub(super) fn corpora(&self, bench: &Bench) -> Result<Vec<Corpus>> {
         let mut corpora = self.corpus.iter().map(|name| Corpus::named(bench, name)).collect::<Result<Vec<_>>>()?;
         if !self.files.is_empty() {
             let records = if self.records == "file" { Records::File } else { Records::Line };
-            let options = InputOptions::default().records(records).encoding(&self.encoding)?;
-            let options = self.text_field.iter().fold(options, InputOptions::text_field);
+            let mut options = InputOptions::default().records(records).encoding(&self.encoding)?;
+            if let Some(field) = &self.text_field {
+                options = options.text_field(field);
+            }
             corpora.push(Corpus::of_files(
                 &self.files,
                 options.exclude(&bench.data).exclude(&bench.results),

@@ -1,10 +1,10 @@
 //! Measuring each point of a sweep.
 
 use anyhow::{Result, ensure};
-use gramstore::{Method, Query};
+use gramstore::{CachePolicy, Method, Query};
 use indicatif::ProgressBar;
 
-use super::options::Args;
+use super::options::{Args, Opening};
 use crate::bench::Bench;
 use crate::corpus::{Corpus, Patterns, Shape};
 use crate::measure::{Effort, Io, Session, Timings};
@@ -18,6 +18,7 @@ pub(super) struct Point {
     pub method: Method,
     pub io: Io,
     pub cache: u64,
+    pub policy: CachePolicy,
     pub shape: Shape,
     pub timings: Timings,
 }
@@ -25,14 +26,17 @@ pub(super) struct Point {
 impl Point {
     /// How it searched.
     pub fn way(&self) -> String {
-        format!("{}, {}, {}", self.index, self.method, self.io)
+        format!("{}, {}, {}, {}", self.index, self.method, self.io, self.policy)
     }
 }
 
 pub(super) fn measure(bench: &Bench, args: &Args) -> Result<Vec<Point>> {
-    let (corpora, sizes, shapes) = (args.corpora(bench)?, args.sizes(), args.shapes()?);
-    let lists = [corpora.len(), sizes.len(), shapes.len(), args.index.len(), args.method.len(), args.io.len()];
-    let (bar, mut points) = (progress::bar(lists.iter().product::<usize>() * args.cache.len()), Vec::new());
+    let corpora = args.corpora(bench)?;
+    let sizes = args.sizes();
+    let shapes = args.shapes()?;
+    let lists = [corpora.len(), sizes.len(), shapes.len(), args.index.len(), args.method.len(), args.openings().len()];
+    let bar = progress::bar(lists.iter().product());
+    let mut points = Vec::new();
     for corpus in &corpora {
         for &size in &sizes {
             let measured = measure_text(bench, args, &corpus.clone().first(size), &shapes, &bar)?;
@@ -59,8 +63,8 @@ fn measure_text(
     let mut points: Vec<Point> = Vec::new();
     for indexes in &args.index {
         let path = corpus.store(bench, indexes)?;
-        for (io, cache) in args.io.iter().flat_map(|&io| args.cache.iter().map(move |&cache| (io, cache))) {
-            let session = Session::open(&path, io, Some(cache))?;
+        for Opening { io, cache, policy } in args.openings() {
+            let session = Session::with_policy(&path, io, Some(cache), policy)?;
             let info = session.snapshot().info()?;
             for &method in &args.method {
                 if session.snapshot().search(&Query::new("A").method(method)).is_err() {
@@ -78,6 +82,7 @@ fn measure_text(
                         method,
                         io,
                         cache,
+                        policy,
                         shape: *shape,
                         timings: session.measure(&query, others, patterns, Effort::seconds(args.seconds, 3))?,
                     };

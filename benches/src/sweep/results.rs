@@ -47,7 +47,11 @@ pub(super) fn report(bench: &Bench, args: &Args, points: &[Point]) -> Report {
 }
 
 fn stores(points: &[Point]) -> Table {
-    let mut table = Table::new("Stores", &["corpus", "text bytes", "index", "store bytes", "times the text"]);
+    let mut table = Table::new(
+        "Stores",
+        "The size of each store that was searched.",
+        &["corpus", "text bytes", "index", "store bytes", "times the text"],
+    );
     for Point { corpus, text_bytes, index, store_bytes, .. } in points {
         table.push(row![&**corpus, *text_bytes, &**index, *store_bytes, *store_bytes as f64 / *text_bytes as f64]);
     }
@@ -56,13 +60,17 @@ fn stores(points: &[Point]) -> Table {
 }
 
 fn table(points: &[Point]) -> Table {
-    let settings = ["corpus", "text MB", "index", "method", "I/O", "cache", "length", "k"];
+    let settings = ["corpus", "text MB", "index", "method", "I/O", "cache", "policy", "length", "k"];
     let times = ["patterns", "median ms", "p95 ms", "mean ms", "hit rate"];
-    let mut table = Table::new("Points", &[&settings[..], &times, &COUNTERS.map(|counter| counter.0)].concat());
-    for Point { corpus, text_bytes, index, method, io, cache, shape, timings, .. } in points {
+    let mut table = Table::new(
+        "Points",
+        "One row for each combination of settings. Counts are medians over the patterns.",
+        &[&settings[..], &times, &COUNTERS.map(|counter| counter.0)].concat(),
+    );
+    for Point { corpus, text_bytes, index, method, io, cache, policy, shape, timings, .. } in points {
         let megabytes = *text_bytes as f64 / MB as f64;
         let mut cells = row![&**corpus, megabytes, &**index, method.name(), io.to_string(), size(*cache)];
-        cells.extend(row![shape.length, shape.k, timings.len()]);
+        cells.extend(row![policy.name(), shape.length, shape.k, timings.len()]);
         cells.extend(row![timings.median(), timings.p95(), timings.mean(), timings.hit_rate()]);
         cells.extend(COUNTERS.map(|counter| Cell::from(timings.count(counter.1))));
         table.push(cells);
@@ -70,7 +78,7 @@ fn table(points: &[Point]) -> Table {
     table
 }
 
-/// Time and pages along each setting that varies, with the others held at their last values.
+/// Time, pages and hit rate along each setting that varies, with the others held at their last values.
 fn plots(points: &[Point]) -> Vec<Plot> {
     let Some(last) = points.last() else { return Vec::new() };
     let varied: Vec<_> = DIMENSIONS.iter().filter(|(_, _, of)| points.iter().any(|p| of(p) != of(last))).collect();
@@ -81,14 +89,20 @@ fn plots(points: &[Point]) -> Vec<Plot> {
             whole if whole.fract() == 0.0 => format!(", {name} {whole}"),
             value => format!(", {name} {}", figure(value)),
         };
-        let place = format!("by {name}: {}{}", last.corpus, held().map(setting).collect::<String>());
-        let mut time = Plot::new(format!("Time {place}"), axis(name), Axis::log("median milliseconds"));
-        let mut pages = Plot::new(format!("Pages {place}"), axis(name), Axis::log("median pages read"));
+        let subject = format!("by {name}: {}{}", last.corpus, held().map(setting).collect::<String>());
+        let mut time = Plot::new(format!("Time {subject}"), axis(name), Axis::log("median milliseconds"));
+        let mut pages = Plot::new(format!("Pages {subject}"), axis(name), Axis::log("median pages read"));
+        let mut hits = Plot::new(format!("Hit rate {subject}"), axis(name), Axis::linear("share of pages in the pool"));
         for point in points.iter().filter(|point| held().all(|(_, _, of)| of(point) == of(last))) {
             time.add(&point.way(), value(point), point.timings.median());
-            pages.add(&point.way(), value(point), point.timings.count(Stats::pages) as f64);
+            hits.add(&point.way(), value(point), point.timings.hit_rate());
+            pages.add(
+                &point.way(),
+                value(point),
+                point.timings.count(Stats::pages).map_or(f64::NAN, |pages| pages as f64),
+            );
         }
-        plots.extend([time, pages]);
+        plots.extend([time, pages, hits]);
     }
     plots
 }

@@ -21,7 +21,8 @@ const IN_LANES: usize = 16;
 const IN_TILES: usize = 64;
 
 pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
-    let (command, scratch) = (args.command()?, bench.scratch()?);
+    let command = args.command()?;
+    let scratch = bench.scratch()?;
     let mut report = Report::new("batch", "Pattern files").method(format!(
         "gramstore is one whole `search -f FILE --format tsv`, warm. sassy runs on one thread with the text in memory, \
          and its cost grows in step with the patterns, so it times the first {IN_LANES} one by one. Its batched modes \
@@ -30,10 +31,11 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
     ));
     let columns =
         ["length/k", "patterns", "ms a pattern", "on two threads", "sassy ms", "sassy's mode", "times faster"];
-    let mut table = Table::new("Pattern files", &columns);
+    let mut table = Table::new("Pattern files", "Mean milliseconds a pattern, beside sassy's fastest mode.", &columns);
     for (name, shape, count) in FILES {
         let corpus = args.corpus(bench, name)?;
-        let (store, label) = (corpus.store(bench, &Indexes::default())?, format!("{} {shape}", corpus.label()));
+        let store = corpus.store(bench, &Indexes::default())?;
+        let label = format!("{} {shape}", corpus.label());
         let patterns = Patterns::of(bench, &corpus)?.timed(shape, count)?;
         let both_strands = name == "dna" && !args.no_rc;
         let search = |patterns, threads| {
@@ -49,9 +51,11 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         };
         read_into_system_cache(&store)?;
         let rows = search(&patterns[..IN_LANES], 1)?.output.lines().count().saturating_sub(1) as u64;
-        let (one, two) = (search(&patterns, 1)?, search(&patterns, 2)?);
+        let one = search(&patterns, 1)?;
+        let two = search(&patterns, 2)?;
         ensure!(one.output == two.output, "on {label}, one thread and two print different rows");
-        let (one, two) = (one.ms / count as f64, two.ms / count as f64);
+        let one = one.ms / count as f64;
+        let two = two.ms / count as f64;
 
         let mut modes = Vec::new();
         if let Some(mut sassy) = if args.peer_count() > 0 { Sassy::start(bench, &corpus)? } else { None } {
@@ -65,8 +69,8 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         }
         let (mode, theirs) = modes.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).unzip();
         table.push(row![&*label, count, one, two, theirs, mode, theirs.map(|theirs| theirs / one)]);
-        let (what, basis) =
-            (format!("Two threads over one, {label}"), format!("{} and {} ms a pattern", figure(two), figure(one)));
+        let what = format!("Two threads over one, {label}");
+        let basis = format!("{} and {} ms a pattern", figure(two), figure(one));
         report.verdicts.push(Verdict::new(what, basis, one / two, Bound::AtLeast(1.7)));
     }
     Ok(Report { tables: vec![table], ..report })

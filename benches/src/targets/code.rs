@@ -23,14 +23,26 @@ use crate::units::figure;
 const IDENTIFIERS: usize = 5;
 const RARE: u64 = 10;
 
-/// A peer's program, package and flags, then k and the target.
-type Grep = (&'static str, &'static str, [&'static str; 3], u32, f64);
-const GREPS: [Grep; 2] =
-    [("rg", "ripgrep", ["-F", "-n", "--no-ignore"], 0, 100.0), ("ugrep", "ugrep", ["-Z2", "-rnF", "-I"], 2, 200.0)];
+/// A scanning peer.
+struct Grep {
+    program: &'static str,
+    package: &'static str,
+    flags: [&'static str; 3],
+    k: u32,
+    /// How many times faster we should be.
+    target: f64,
+}
+
+const GREPS: [Grep; 2] = [
+    Grep { program: "rg", package: "ripgrep", flags: ["-F", "-n", "--no-ignore"], k: 0, target: 100.0 },
+    Grep { program: "ugrep", package: "ugrep", flags: ["-Z2", "-rnF", "-I"], k: 2, target: 200.0 },
+];
 
 pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
-    let (command, scratch) = (args.command()?, bench.scratch()?);
-    let (tree, store) = (Tree::of(bench, &Corpus::named(bench, "code")?, args.size)?, scratch.path().join("store"));
+    let command = args.command()?;
+    let scratch = bench.scratch()?;
+    let tree = Tree::of(bench, &Corpus::named(bench, "code")?, args.size)?;
+    let store = scratch.path().join("store");
     let built = command.build(&store, &tree.path(), &[])?;
     read_into_system_cache(&store)?;
     let mut rng = Rng::with_seed(bench.seed);
@@ -43,7 +55,11 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
          three, each with another file changed."
     ));
     let columns = ["identifier", "k", "gramstore ms", "lines", "peer", "peer ms", "peer's lines"];
-    let mut table = Table::new("One search", &columns);
+    let mut table = Table::new(
+        "One search",
+        "Milliseconds of one whole command for a rare identifier, and the lines that it finds.",
+        &columns,
+    );
     for grep in GREPS {
         report.verdicts.push(race(&command, &store, &tree, &identifiers, grep, &mut table)?);
     }
@@ -58,7 +74,8 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
 }
 
 fn rare_identifiers(tree: &Tree, store: &Path, rng: &mut Rng) -> Result<Vec<String>> {
-    let (snapshot, mut found) = (Store::open(store)?.snapshot()?, Vec::new());
+    let snapshot = Store::open(store)?.snapshot()?;
+    let mut found = Vec::new();
     for _ in 0..10_000 {
         let Some(Ok(text)) = rng.choice(&tree.files).map(fs::read_to_string) else { continue };
         let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
@@ -82,8 +99,10 @@ fn race(
     grep: Grep,
     table: &mut Table,
 ) -> Result<Verdict> {
-    let (peer, package, flags, k, target) = grep;
-    let (has_peer, mut ours, mut theirs) = (is_present(peer, package), Vec::new(), Vec::new());
+    let Grep { program: peer, package, flags, k, target } = grep;
+    let has_peer = is_present(peer, package);
+    let mut ours = Vec::new();
+    let mut theirs = Vec::new();
     for identifier in identifiers {
         let search = |flags: &[&str]| {
             execute(command.command("search", store).args([identifier, "-k", &k.to_string()]).args(flags))
@@ -92,7 +111,7 @@ fn race(
         let ms = median((0..11).map(|_| Ok(search(&[])?.ms)).collect::<Result<Vec<_>>>()?);
         let run =
             has_peer.then(|| execute(Command::new(peer).args(flags).arg(identifier).arg(tree.path()))).transpose()?;
-        let found = run.as_ref().map(|run| run.output.lines().map(place).collect::<BTreeSet<_>>());
+        let found = run.as_ref().map(|run| run.output.lines().map(path_and_line).collect::<BTreeSet<_>>());
         ensure!(
             k > 0 || found.as_ref().is_none_or(|found| *found == lines),
             "gramstore and {peer} disagree on {identifier}"
@@ -102,14 +121,15 @@ fn race(
         ours.push(ms);
         theirs.extend(peer_ms);
     }
-    let (ours, theirs) = (median(ours), median(theirs));
+    let ours = median(ours);
+    let theirs = median(theirs);
     let basis = if has_peer { format!("{} and {} ms", figure(ours), figure(theirs)) } else { String::new() };
     let what = format!("One command on code at k = {k}, times faster than {peer} {}", flags[0]);
     Ok(Verdict::new(what, basis, theirs / ours, Bound::AtLeast(target)))
 }
 
 /// The `PATH:LINE` of a grep's row.
-fn place(row: &str) -> String {
+fn path_and_line(row: &str) -> String {
     row.splitn(3, ':').take(2).collect::<Vec<_>>().join(":")
 }
 

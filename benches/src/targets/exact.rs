@@ -11,9 +11,11 @@ use crate::report::{Bound, Report, Verdict};
 use crate::units::figure;
 
 pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
-    let (corpus, shape) = (args.corpus(bench, "protein")?, Shape::new(20, 0));
+    let corpus = args.corpus(bench, "protein")?;
+    let shape = Shape::new(20, 0);
     let source = Patterns::of(bench, &corpus)?;
-    let (others, patterns) = (source.others(shape, 200)?, source.timed(shape, args.patterns as usize)?);
+    let others = source.others(shape, 200)?;
+    let patterns = source.timed(shape, args.patterns as usize)?;
     let session = Session::open(&corpus.store(bench, &Indexes::default())?, Io::Warm, None)?;
     let ours = session.measure(&shape.query(), &others, &patterns, Effort::ALL)?.median();
     let mut times = Vec::new();
@@ -25,7 +27,8 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         for pattern in &patterns {
             let (records, ms) = database.find(pattern)?;
             let query = shape.query().with_pattern(pattern).one_per_record(true);
-            let (found, pattern) = (session.snapshot().search(&query)?.count_rows()?, String::from_utf8_lossy(pattern));
+            let found = session.snapshot().search(&query)?.count_rows()?;
+            let pattern = String::from_utf8_lossy(pattern);
             ensure!(found == records, "gramstore and FTS5 disagree on {pattern:?}: {found} and {records} records");
             times.push(ms);
         }

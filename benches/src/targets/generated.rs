@@ -19,17 +19,20 @@ const RECORD: usize = 100_000;
 const PROBES: u64 = 100;
 
 pub(super) fn repeats(bench: &Bench, args: &Args) -> Result<Report> {
-    let (command, scratch) = (args.command()?, bench.scratch()?);
-    let (input, store) = (scratch.path().join("a.fa"), scratch.path().join("store"));
+    let command = args.command()?;
+    let scratch = bench.scratch()?;
+    let input = scratch.path().join("a.fa");
+    let store = scratch.path().join("store");
     let letters = args.size.unwrap_or(200 * MB).max(PATTERN.len() as u64);
     std::io::copy(&mut b">a\n".chain(std::io::repeat(b'A').take(letters)), &mut File::create(&input)?)?;
     let built = command.build(&store, &input, &["--memory", "256MiB"])?;
     let run = execute_watched(command.command("search", &store).args([PATTERN, "-c", "--cache", "32MiB"]))?;
-    let (rows, right) = (run.output.trim(), letters - PATTERN.len() as u64 + 1);
+    let rows = run.output.trim();
+    let right = letters - PATTERN.len() as u64 + 1;
     ensure!(rows == right.to_string(), "counting {PATTERN} in {letters} As gives {rows}, and should give {right}");
 
-    let (what, peak) =
-        ("Count in a run of As with a 32 MiB cache, peak MiB", run.peak.map(|peak| peak as f64 / MIB as f64));
+    let what = "Count in a run of As with a 32 MiB cache, peak MiB";
+    let peak = run.peak.map(|peak| peak as f64 / MIB as f64);
     let basis = format!("{} rows in {} s", count(right), figure(run.ms / 1e3));
     let mut report = Report::new("repeats", "One letter repeated").method(TIMING);
     report.tables.push(table(&[("one record of As", letters, Some(built))]));
@@ -46,8 +49,10 @@ fn record(seed: u64, number: u64) -> Vec<u8> {
 }
 
 pub(super) fn huge(bench: &Bench, args: &Args) -> Result<Report> {
-    let (command, scratch) = (args.command()?, bench.scratch()?);
-    let (input, store) = (scratch.path().join("random.fa"), scratch.path().join("store"));
+    let command = args.command()?;
+    let scratch = bench.scratch()?;
+    let input = scratch.path().join("random.fa");
+    let store = scratch.path().join("store");
     let records = args.size.unwrap_or(4400 * MB).div_ceil(RECORD as u64);
     step("generating", || {
         let mut out = BufWriter::with_capacity(1 << 20, File::create(&input)?);
@@ -59,7 +64,8 @@ pub(super) fn huge(bench: &Bench, args: &Args) -> Result<Report> {
     let built = command.build(&store, &input, &["--memory", "256MiB"])?;
 
     // Spread over the whole collection, and then every record around the mark and every tenth after it.
-    let (snapshot, mark) = (Store::open(&store)?.snapshot()?, (1 << 32) / RECORD as u64);
+    let snapshot = Store::open(&store)?.snapshot()?;
+    let mark = (1 << 32) / RECORD as u64;
     let spread = (0..=PROBES).map(|step| step * (records - 1) / PROBES);
     let probes: Vec<u64> =
         spread.chain(mark - 5..mark + 5).chain((mark..records).step_by(10)).filter(|&at| at < records).collect();

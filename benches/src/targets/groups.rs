@@ -2,16 +2,22 @@
 
 use anyhow::{Result, ensure};
 
+use super::files::FileRow;
+use super::growth::GrowthRow;
+use super::load_time::LoadRow;
 use super::options::Args;
+use super::policies::PolicyRow;
+use super::rows::{self, Row};
+use super::shapes::SearchShape;
+use super::size::SizeRow;
 use super::{batch, code, cold, exact, generated, load, search, updates, vmatch};
 use crate::bench::Bench;
 use crate::report::Report;
-use crate::units::size;
 
-type Group = fn(&Bench, &Args) -> Result<Report>;
+type Measure = fn(&Bench, &Args) -> Result<Report>;
 
-/// Every group but `search`, which saves its rows one by one.
-const GROUPS: [(&str, Group); 10] = [
+/// The groups that are measured whole.
+const WHOLE_GROUPS: [(&str, Measure); 10] = [
     ("cold", cold::run),
     ("load", load::protein),
     ("exact", exact::run),
@@ -24,21 +30,58 @@ const GROUPS: [(&str, Group); 10] = [
     ("huge", generated::huge),
 ];
 
+/// A group that chooses its own rows.
+struct RowGroup {
+    name: &'static str,
+    row_names: fn() -> Vec<String>,
+    run: fn(&Bench, &Args) -> Result<()>,
+}
+
+const fn row_group<R: Row>() -> RowGroup {
+    RowGroup { name: R::GROUP, row_names: rows::full_names::<R>, run: rows::run::<R> }
+}
+
+const ROW_GROUPS: &[RowGroup] = &[
+    row_group::<FileRow>(),
+    row_group::<GrowthRow>(),
+    row_group::<SearchShape>(),
+    row_group::<SizeRow>(),
+    row_group::<LoadRow>(),
+    row_group::<PolicyRow>(),
+];
+
 /// A group that fails does not keep the later ones from being measured.
 pub fn run(bench: &Bench, args: &Args) -> Result<()> {
-    let names: Vec<&str> = std::iter::once("search").chain(GROUPS.map(|group| group.0)).collect();
-    for filter in &args.only {
-        let is_known = names.contains(&filter.as_str()) || search::names().any(|name| name.contains(filter));
-        ensure!(is_known, "{filter:?} is no group ({}), and no part of a row such as 'dna 23/3'", names.join(", "));
+    let mut names = vec!["search".to_owned()];
+    names.extend(WHOLE_GROUPS.map(|(name, _)| name.to_owned()));
+    names.extend(ROW_GROUPS.iter().flat_map(|group| (group.row_names)()));
+    if args.list {
+        println!("{}", names.join("\n"));
+        return Ok(());
     }
+    for filter in &args.only {
+        let is_known = names.iter().any(|name| rows::chooses(filter, name));
+        let is_search_row = search::names().any(|name| name.contains(filter));
+        ensure!(is_known || is_search_row, "{filter:?} chooses no group and no row; see --list");
+    }
+
     let mut failed = Vec::new();
     let mut note = |name: &'static str, outcome: Result<()>| {
-        failed.extend(outcome.inspect_err(|error| eprintln!("{name}: {error:#}")).is_err().then_some(name));
+        if let Err(error) = outcome {
+            eprintln!("{name}: {error:#}");
+            failed.push(name);
+        }
     };
-    note("search", search::run(bench, args));
-    for (name, group) in GROUPS.into_iter().filter(|group| args.wants_group(group.0)) {
-        let trial = args.size.map(|bytes| format!("This is a trial on at most {} of each corpus.", size(bytes)));
-        note(name, group(bench, args).and_then(|report| trial.into_iter().fold(report, Report::method).publish(bench)));
+    for group in ROW_GROUPS {
+        note(group.name, (group.run)(bench, args));
+    }
+    if !args.prepare {
+        note("search", search::run(bench, args));
+        for (name, measure) in WHOLE_GROUPS {
+            if args.wants_group(name) {
+                note(name, measure(bench, args).and_then(|report| args.note_trial(report).publish(bench)));
+            }
+        }
     }
     ensure!(failed.is_empty(), "these groups failed: {}", failed.join(", "));
     Ok(())

@@ -22,7 +22,9 @@ fn build(bench: &Bench, command: &Gramstore, input: &Path, flags: &[&str]) -> Re
 }
 
 pub(super) fn protein(bench: &Bench, args: &Args) -> Result<Report> {
-    let (corpus, command, scratch) = (args.corpus(bench, "protein")?, args.command()?, bench.scratch()?);
+    let corpus = args.corpus(bench, "protein")?;
+    let command = args.command()?;
+    let scratch = bench.scratch()?;
     let mut input = corpus.inputs()[0].clone();
     if args.size.is_some() {
         input = scratch.path().join("protein.fa");
@@ -62,7 +64,8 @@ pub(super) fn protein(bench: &Bench, args: &Args) -> Result<Report> {
 }
 
 pub(super) fn scale(bench: &Bench, args: &Args) -> Result<Report> {
-    let (corpus, command) = (Corpus::named(bench, "code")?, args.command()?);
+    let corpus = Corpus::named(bench, "code")?;
+    let command = args.command()?;
     let whole = Tree::of(bench, &corpus, args.size)?;
     let tenth = Tree::of(bench, &corpus, Some(whole.bytes / 10))?;
     let (small_text, small) = build(bench, &command, &tenth.path(), &["--memory", "256MiB"])?;
@@ -71,8 +74,8 @@ pub(super) fn scale(bench: &Bench, args: &Args) -> Result<Report> {
     let mut report = Report::new("scale", "Ten times the data").method(TIMING);
     let loads = [("a tenth of code", small_text, Some(small)), ("all of code", large_text, Some(large))];
     report.tables.push(table(&loads));
-    let (times, ratio) =
-        (format!("{} and {} s", figure(large.seconds), figure(small.seconds)), large.seconds / small.seconds);
+    let times = format!("{} and {} s", figure(large.seconds), figure(small.seconds));
+    let ratio = large.seconds / small.seconds;
     report.verdicts = vec![
         Verdict::new("Load ten times the code, times slower", times, ratio, Bound::AtMost(12.0)),
         within_budget("Load a tenth of code", small, 256),

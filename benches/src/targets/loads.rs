@@ -9,11 +9,16 @@ pub(super) const TIMING: &str = "Each load is one run of the whole command, from
 
 /// A row for each load: its name, its bytes of text and what it took.
 pub(super) fn table(loads: &[(&str, u64, Option<Built>)]) -> Table {
-    let mut table = Table::new("Loads", &["load", "text MB", "seconds", "MB/s", "peak MiB", "times the text"]);
+    let mut table = Table::new(
+        "Loads",
+        "The time and peak memory of each load, and the size of what it built.",
+        &["load", "text MB", "seconds", "MB/s", "peak MiB", "times the text"],
+    );
     for &(name, text_bytes, built) in loads {
-        let (megabytes, seconds) = (text_bytes as f64 / MB as f64, built.map(|built| built.seconds));
-        let (peak, size) =
-            (built.and_then(|built| built.peak_mib), built.map(|built| built.bytes as f64 / text_bytes as f64));
+        let megabytes = text_bytes as f64 / MB as f64;
+        let seconds = built.map(|built| built.seconds);
+        let peak = built.and_then(|built| built.peak_mib);
+        let size = built.map(|built| built.bytes as f64 / text_bytes as f64);
         table.push(row![name, megabytes, seconds, seconds.map(|seconds| megabytes / seconds), peak, size]);
     }
     table

@@ -7,62 +7,50 @@ use gramstore::{Alphabet, Method, Stats};
 
 use super::options::Args;
 use super::search_report::{Measured, Run, Versus, report};
+use super::shapes::{SHAPES, SearchShape};
 use crate::bench::{Bench, created};
 use crate::corpus::{Indexes, Patterns, Shape};
+use crate::json;
 use crate::measure::{Effort, Io, Session, Timings};
 use crate::peers::Sassy;
 use crate::progress;
-use crate::report::{load, store};
 
-/// A corpus, a shape, and how many times faster than sassy a warm search should be.
-pub(super) type Row = (&'static str, Shape, f64);
-
-pub(super) const ROWS: [Row; 14] = [
-    ("protein", Shape::new(20, 0), 2000.0),
-    ("protein", Shape::new(20, 2), 1000.0),
-    ("protein", Shape::new(50, 8), 1000.0),
-    ("protein", Shape::new(100, 11), 1000.0),
-    ("protein", Shape::new(40, 8), 200.0),
-    ("protein", Shape::new(100, 22), 100.0),
-    ("protein", Shape::new(33, 11), 1.0),
-    ("dna", Shape::new(100, 5), 500.0),
-    ("dna", Shape::new(100, 11), 50.0),
-    ("dna", Shape::new(23, 3), 20.0),
-    ("dna", Shape::new(50, 8), 10.0),
-    ("english", Shape::new(10, 1), 50.0),
-    ("english", Shape::new(20, 2), 400.0),
-    ("english", Shape::new(50, 8), 300.0),
-];
-
-fn name((corpus, shape, _): &Row) -> String {
-    format!("{corpus} {shape}")
+fn name(row: &SearchShape) -> String {
+    format!("{} {}", row.corpus, row.workload)
 }
 
 pub(super) fn names() -> impl Iterator<Item = String> {
-    ROWS.iter().map(name)
+    SHAPES.iter().map(name)
 }
 
 /// Each row is saved alone, so that the table can be measured in pieces.
-fn saved_path(bench: &Bench, (corpus, shape, _): &Row) -> Result<PathBuf> {
-    Ok(created(bench.results.join("search/rows"))?.join(format!("{corpus}-{}-{}.json", shape.length, shape.k)))
+fn saved_path(bench: &Bench, row: &SearchShape) -> Result<PathBuf> {
+    let Shape { length, k } = row.workload.shape;
+    Ok(created(bench.results.join("search/rows"))?.join(format!("{}-{length}-{k}.json", row.corpus)))
 }
 
 pub(super) fn run(bench: &Bench, args: &Args) -> Result<()> {
-    let is_wanted = |row: &Row| args.wants_group("search") || args.only.iter().any(|part| name(row).contains(part));
-    let rows: Vec<Row> = ROWS.into_iter().filter(is_wanted).collect();
-    let (bar, mut measured) = (progress::bar(rows.len()), Vec::new());
-    for rows in rows.chunk_by(|a, b| a.0 == b.0) {
-        let corpus = args.corpus(bench, rows[0].0)?;
-        let (source, path) = (Patterns::of(bench, &corpus)?, corpus.store(bench, &Indexes::default())?);
+    let is_wanted =
+        |row: &&SearchShape| args.wants_group("search") || args.only.iter().any(|part| name(row).contains(part));
+    let rows: Vec<&SearchShape> = SHAPES.iter().filter(is_wanted).collect();
+    let bar = progress::bar(rows.len());
+    let mut measured = Vec::new();
+    for rows in rows.chunk_by(|a, b| a.corpus == b.corpus) {
+        let corpus = args.corpus(bench, rows[0].corpus)?;
+        let source = Patterns::of(bench, &corpus)?;
+        let path = corpus.store(bench, &Indexes::default())?;
         let mut sassy = if args.peer_count() > 0 { Sassy::start(bench, &corpus)? } else { None };
         let warm = Session::open(&path, Io::Warm, None)?;
         let cold = Session::open(&path, Io::Cold, None).inspect_err(|error| eprintln!("{error:#}")).ok();
         let both_strands = corpus.alphabet() == Alphabet::Dna && !args.no_rc;
-        for row @ &(_, shape, target) in rows {
+        for row in rows {
+            let shape = row.workload.shape;
             let label = format!("{} {shape}", corpus.label());
             bar.set_message(label.clone());
-            let (others, patterns) = (source.others(shape, 200)?, source.timed(shape, args.patterns as usize)?);
-            let (query, shared) = (shape.query().reverse_complement(both_strands), &patterns[..args.peer_count()]);
+            let others = source.others(shape, 200)?;
+            let patterns = source.timed(shape, args.patterns as usize)?;
+            let query = shape.query().reverse_complement(both_strands);
+            let shared = &patterns[..args.peer_count()];
             let effort = Effort::seconds(args.seconds, shared.len());
 
             let ours = warm.measure(&query, &others, &patterns, effort)?;
@@ -72,11 +60,13 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<()> {
             let cold = cold.transpose()?;
             for (other, who) in [(theirs.as_ref(), "sassy"), (Some(&scan), "its scan"), (cold.as_ref(), "a cold run")] {
                 let who = format!("on {label}, gramstore and {who}");
-                other.map_or(Ok(()), |other| ours.check_against(other, &patterns, &who))?;
+                if let Some(other) = other {
+                    ours.check_against(other, &patterns, &who)?;
+                }
             }
             let row_measured = Measured {
                 label,
-                target,
+                target: row.target,
                 both_strands,
                 text_bytes: warm.snapshot().info()?.text_bytes,
                 warm: summary(&ours),
@@ -87,14 +77,15 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<()> {
                     sassy: theirs.as_ref().map(summary),
                 }),
             };
-            store(&saved_path(bench, row)?, &row_measured)?;
+            json::save(&saved_path(bench, row)?, &row_measured)?;
             measured.push(row_measured);
             bar.inc(1);
         }
     }
     drop(bar);
     if !measured.is_empty() {
-        let saved = ROWS.iter().filter_map(|row| saved_path(bench, row).and_then(|path| load(&path)).transpose());
+        let saved =
+            SHAPES.iter().filter_map(|row| saved_path(bench, row).and_then(|path| json::load(&path)).transpose());
         report(bench, &saved.collect::<Result<Vec<_>>>()?).save(bench)?;
         report(bench, &measured).print();
     }
@@ -102,10 +93,11 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<()> {
 }
 
 fn summary(timings: &Timings) -> Run {
+    let measured = |ms: f64| ms.is_finite().then_some(ms);
     Run {
         patterns: timings.len(),
-        median: timings.median(),
-        p95: timings.p95(),
+        median: measured(timings.median()),
+        p95: measured(timings.p95()),
         pages: timings.count(Stats::pages),
         read_calls: timings.count(|stats| stats.read_calls),
         postings: timings.count(|stats| stats.postings),

@@ -6,17 +6,17 @@ use crate::bench::Bench;
 use crate::report::{Axis, Bound, Plot, Report, Table, Verdict, row};
 use crate::units::figure;
 
-/// Times in milliseconds, and the medians of the counters.
+/// Times in milliseconds, and the medians of the counters. One or two patterns have none.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Run {
     pub patterns: usize,
-    pub median: f64,
-    pub p95: f64,
-    pub pages: u64,
-    pub read_calls: u64,
-    pub postings: u64,
-    pub candidates: u64,
-    pub rows: u64,
+    pub median: Option<f64>,
+    pub p95: Option<f64>,
+    pub pages: Option<u64>,
+    pub read_calls: Option<u64>,
+    pub postings: Option<u64>,
+    pub candidates: Option<u64>,
+    pub rows: Option<u64>,
 }
 
 /// Warm runs over the same patterns.
@@ -63,25 +63,31 @@ pub(super) fn report(bench: &Bench, rows: &[Measured]) -> Report {
         Verdict::new(what, basis.unwrap_or_default(), worst.map(|(_, pair)| pair.0 / pair.1), Bound::AtMost(bound))
     };
     report.verdicts = vec![
-        worst("Search time over our scan's, median, worst row", &|run| Some((run.ours.median, run.scan.median)), 1.2),
-        worst("Search time over our scan's, p95, worst row", &|run| Some((run.ours.p95, run.scan.p95)), 1.2),
+        worst("Search time over our scan's, median, worst row", &|run| Some((run.ours.median?, run.scan.median?)), 1.2),
+        worst("Search time over our scan's, p95, worst row", &|run| Some((run.ours.p95?, run.scan.p95?)), 1.2),
         worst(
             "Our scan's time over sassy's, median, worst row",
-            &|run| Some((run.scan.median, run.sassy?.median)),
+            &|run| Some((run.scan.median?, run.sassy?.median?)),
             1.0,
         ),
-        worst("Our scan's time over sassy's, p95, worst row", &|run| Some((run.scan.p95, run.sassy?.p95)), 1.0),
+        worst("Our scan's time over sassy's, p95, worst row", &|run| Some((run.scan.p95?, run.sassy?.p95?)), 1.0),
     ];
     report
 }
 
 fn beside_sassy(rows: &[Measured]) -> Table {
     let columns = ["length/k", "patterns", "gramstore ms", "sassy ms", "our scan ms", "times faster", "target", "met"];
-    let mut table = Table::new("Beside sassy", &columns);
+    let mut table = Table::new(
+        "Beside sassy",
+        "Median milliseconds of a warm search, and how many times faster it is than sassy.",
+        &columns,
+    );
     for Measured { label, target, versus, .. } in rows {
-        let (ours, sassy) = (versus.map(|run| run.ours.median), versus.and_then(|run| Some(run.sassy?.median)));
+        let ours = versus.and_then(|run| run.ours.median);
+        let sassy = versus.and_then(|run| run.sassy?.median);
         let ratio = sassy.zip(ours).map(|(sassy, ours)| sassy / ours);
-        let (patterns, scan) = (versus.map(|run| run.ours.patterns), versus.map(|run| run.scan.median));
+        let patterns = versus.map(|run| run.ours.patterns);
+        let scan = versus.and_then(|run| run.scan.median);
         let met = Bound::AtLeast(*target).judge(ratio);
         table.push(row![label.as_str(), patterns, ours, sassy, scan, ratio, *target as u64, met]);
     }
@@ -91,7 +97,11 @@ fn beside_sassy(rows: &[Measured]) -> Table {
 fn work(rows: &[Measured]) -> Table {
     let warm = ["length/k", "patterns", "warm ms", "warm p95", "warm pages", "postings", "candidates", "rows"];
     let cold = ["cold patterns", "cold ms", "cold p95", "cold pages", "cold reads"];
-    let mut table = Table::new("Warm and cold", &[&warm[..], &cold].concat());
+    let mut table = Table::new(
+        "Warm and cold",
+        "Median and 95th-percentile milliseconds of a search, and the medians of its counters.",
+        &[&warm[..], &cold].concat(),
+    );
     for Measured { label, warm, cold, .. } in rows {
         let Run { patterns, median, p95, pages, postings, candidates, rows, .. } = *warm;
         let mut cells = row![label.as_str(), patterns, median, p95, pages, postings, candidates, rows];
@@ -110,7 +120,9 @@ fn plot(rows: &[Measured]) -> Plot {
     for (at, row) in rows.iter().rev().enumerate() {
         let sassy = row.versus.and_then(|run| run.sassy);
         let runs = [("gramstore, warm", Some(row.warm)), ("sassy, in memory", sassy), ("gramstore, cold", row.cold)];
-        runs.into_iter().for_each(|(line, run)| plot.add(line, run.map_or(f64::NAN, |run| run.median), at as f64));
+        for (line, run) in runs {
+            plot.add(line, run.and_then(|run| run.median).unwrap_or(f64::NAN), at as f64);
+        }
     }
     plot
 }

@@ -17,7 +17,9 @@ use crate::units::{count, figure};
 const SQLITE_COMMITS: usize = 1000;
 
 pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
-    let (corpus, scratch, shape) = (args.corpus(bench, "protein")?, bench.scratch()?, Shape::new(50, 8));
+    let corpus = args.corpus(bench, "protein")?;
+    let scratch = bench.scratch()?;
+    let shape = Shape::new(50, 8);
     let source = Patterns::of(bench, &corpus)?;
     let texts = source.others(Shape::new(300, 100), if args.size.is_some() { SQLITE_COMMITS } else { 10_000 })?;
     for file in fs::read_dir(corpus.store(bench, &Indexes::default())?)?.flatten() {
@@ -26,7 +28,11 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         // Or the first commits would wait for it.
         fs::File::options().write(true).open(copy)?.sync_all()?;
     }
-    let mut commits = Table::new("One-record commits", &["store", "commits", "mean ms", "median ms", "p95 ms"]);
+    let mut commits = Table::new(
+        "One-record commits",
+        "The time to add one record and make it durable.",
+        &["store", "commits", "mean ms", "median ms", "p95 ms"],
+    );
     let mut note =
         |name: &str, times: &Timings| commits.push(row![name, times.len(), times.mean(), times.median(), times.p95()]);
     let mut writer = Store::open(scratch.path())?.writer()?;
@@ -35,7 +41,8 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
     let ours: Timings = step("committing", || times.collect())?;
     note("gramstore", &ours);
 
-    let (mut verdicts, has_sqlite) = (Vec::new(), is_present("sqlite3", "sqlite3"));
+    let mut verdicts = Vec::new();
+    let has_sqlite = is_present("sqlite3", "sqlite3");
     for (journal, name) in [("delete", "SQLite"), ("wal", "SQLite with a write-ahead log")] {
         let times = has_sqlite.then(|| Sqlite::commit_each(bench.scratch()?.path(), journal, &texts[..SQLITE_COMMITS]));
         let theirs =
@@ -46,7 +53,8 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         verdicts.push(Verdict::new(what, basis, theirs.map(|theirs| ours.mean() / theirs), Bound::AtMost(3.0)));
     }
 
-    let (others, patterns) = (source.others(shape, 200)?, source.timed(shape, args.patterns as usize)?);
+    let others = source.others(shape, 200)?;
+    let patterns = source.timed(shape, args.patterns as usize)?;
     let search = || {
         let session = Session::open(scratch.path(), Io::Warm, None)?;
         let timings = session.measure(&shape.query(), &others, &patterns, Effort::ALL)?;

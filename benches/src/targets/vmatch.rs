@@ -8,7 +8,7 @@ use gramstore::{Query, Strand};
 
 use super::loads;
 use super::options::Args;
-use super::search::ROWS;
+use super::shapes::SHAPES;
 use crate::bench::Bench;
 use crate::corpus::{Indexes, Patterns, Shape};
 use crate::measure::{Effort, Io, Session};
@@ -25,13 +25,16 @@ pub(super) fn run(bench: &Bench, args: &Args) -> Result<Report> {
         return Ok(report.method("Not measured: Vmatch is not installed."));
     }
     let columns = ["length/k", "patterns", "gramstore ms", "Vmatch ms", "times faster", "same rows"];
-    let (mut table, mut builds) = (Table::new("Beside Vmatch", &columns), Vec::new());
+    let mut table =
+        Table::new("Beside Vmatch", "Mean milliseconds a pattern, warm, with every start reported.", &columns);
+    let mut builds = Vec::new();
     for (name, build) in [("protein", "mkvtree, protein"), ("dna", "mkvtree, dna")] {
         let corpus = args.corpus(bench, name)?;
-        let (vmatch, source) = (Vmatch::index(bench, &corpus)?, Patterns::of(bench, &corpus)?);
+        let vmatch = Vmatch::index(bench, &corpus)?;
+        let source = Patterns::of(bench, &corpus)?;
         let session = Session::open(&corpus.store(bench, &Indexes::default())?, Io::Warm, None)?;
         builds.push((build, session.snapshot().info()?.text_bytes, Some(vmatch.built)));
-        let shapes: Vec<Shape> = ROWS.iter().filter(|row| row.0 == name).map(|row| row.1).collect();
+        let shapes: Vec<Shape> = SHAPES.iter().filter(|row| row.corpus == name).map(|row| row.workload.shape).collect();
         for shape in progress::bar(shapes.len()).with_message(name).wrap_iter(shapes.into_iter()) {
             let mut cells = row![format!("{} {shape}", corpus.label())];
             let measured = measure(args, &vmatch, &session, &source, shape, name == "dna" && !args.no_rc)?;

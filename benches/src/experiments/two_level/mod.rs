@@ -38,12 +38,14 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
     let sizes: &[u64] = if args.quick { &[MB, 10 * MB] } else { &[10 * MB, 100 * MB, 1000 * MB] };
     let effort = Effort::seconds(args.seconds.unwrap_or(if args.quick { 0.2 } else { 0.5 }), 3);
     let effort = Effort { cap: Some(Duration::from_millis(args.cap.into())), ..effort };
-    let (mut stores, mut points) = (Vec::new(), Vec::new());
+    let mut stores = Vec::new();
+    let mut points = Vec::new();
     for name in &args.corpus {
         for &size in sizes {
             let corpus = Corpus::named(bench, name)?.first(Some(size));
             let session = Session::open(&corpus.store(bench, &INDEXES.parse()?)?, Io::Cold, None)?;
-            let (info, source) = (session.snapshot().info()?, Patterns::of(bench, &corpus)?);
+            let info = session.snapshot().info()?;
+            let source = Patterns::of(bench, &corpus)?;
             let is_largest = info.text_bytes < size || sizes.last() == Some(&size);
             let wanted = series().into_iter().filter(|series| is_largest || series.0 == FIRST);
             let shapes: Vec<_> =

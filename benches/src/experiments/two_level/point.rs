@@ -38,7 +38,8 @@ impl Point {
     }
 
     pub fn basis(&self) -> String {
-        let (count, two_level) = (figure(self.count.mean()), figure(self.two_level.mean()));
+        let count = figure(self.count.mean());
+        let two_level = figure(self.two_level.mean());
         format!("{} MB, {}: {count} and {two_level} ms", figure(self.megabytes), self.shape)
     }
 }
@@ -56,10 +57,14 @@ pub(super) fn measure(
     let scan = session.time(&shape.query().method(Method::Scan), &patterns[..1], Effort::ALL)?;
     for (other, name) in [(Some(&count), "count"), (qsample.as_ref(), "qsample"), (Some(&scan), "scan")] {
         let who = format!("on {corpus} {shape}, 2l and {name}");
-        other.map_or(Ok(()), |other| two_level.check_against(other, patterns, &who))?;
+        if let Some(other) = other {
+            two_level.check_against(other, patterns, &who)?;
+        }
     }
     let shared = qsample.as_ref().unwrap_or(&two_level).len();
     let megabytes = session.snapshot().info()?.text_bytes as f64 / MB as f64;
-    let (count, two_level, scan) = (count.first(shared), two_level.first(shared), scan.mean());
+    let count = count.first(shared);
+    let two_level = two_level.first(shared);
+    let scan = scan.mean();
     Ok(Point { series, corpus: corpus.into(), megabytes, shape, count, two_level, qsample, scan })
 }

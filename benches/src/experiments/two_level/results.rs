@@ -13,7 +13,8 @@ fn megabytes(info: &Info, kind: IndexKind) -> f64 {
 
 pub(super) fn size_table(stores: &[(&str, Info)]) -> Table {
     let columns = ["corpus", "text MB", "3-gram MB", "2l MB", "qsample MB", "m", "times smaller", "in the paper"];
-    let mut table = Table::new("Index size", &columns);
+    let mut table =
+        Table::new("Index size", "The size of each index, and how many times smaller 2l is than 3-grams.", &columns);
     for (corpus, info) in stores {
         let [grams, two, samples] =
             [IndexKind::Qgram, IndexKind::TwoLevel, IndexKind::Qsample].map(|kind| megabytes(info, kind));
@@ -38,7 +39,11 @@ fn best<'a>(points: impl IntoIterator<Item = &'a Point>) -> Option<&'a Point> {
 
 pub(super) fn best_table(points: &[Point]) -> Table {
     let columns = ["corpus", "experiment", "best point: count and 2l", "times faster", "paper's best", "worst point"];
-    let mut table = Table::new("Speed-up of 2l over count", &columns);
+    let mut table = Table::new(
+        "Speed-up of 2l over count",
+        "The ratio of mean cold times at the best and the worst point of each experiment.",
+        &columns,
+    );
     for line in lines(points) {
         let Some(best) = best(line) else { continue };
         let paper = series().iter().find(|series| series.0 == best.series).map(|series| series.2);
@@ -49,9 +54,13 @@ pub(super) fn best_table(points: &[Point]) -> Table {
 }
 
 pub(super) fn time_table(points: &[Point]) -> Table {
-    let place = ["corpus", "experiment", "text MB", "length/k", "patterns"];
+    let settings = ["corpus", "experiment", "text MB", "length/k", "patterns"];
     let figures = ["count ms", "2l ms", "qsample ms", "scan ms", "times faster", "count pages", "2l pages", "stopped"];
-    let mut table = Table::new("Every point", &[&place[..], &figures].concat());
+    let mut table = Table::new(
+        "Every point",
+        "Mean milliseconds and median pages of a cold search, by each method.",
+        &[&settings[..], &figures].concat(),
+    );
     for point @ Point { series, corpus, megabytes, shape, count, two_level, qsample, scan } in points {
         let mut cells = row![&**corpus, *series, *megabytes, shape.to_string(), count.len(), count.mean()];
         cells.extend(row![two_level.mean(), qsample.as_ref().map(Timings::mean), *scan, point.speed_up()]);
@@ -98,7 +107,8 @@ fn beside_paper(points: &[Point]) -> Plot {
 pub(super) fn verdicts(stores: &[(&str, Info)], points: &[Point]) -> Vec<Verdict> {
     let protein = || points.iter().filter(|point| point.corpus == "protein");
     let Some((_, info)) = stores.iter().rfind(|store| store.0 == "protein") else { return Vec::new() };
-    let (grams, two) = (megabytes(info, IndexKind::Qgram), megabytes(info, IndexKind::TwoLevel));
+    let grams = megabytes(info, IndexKind::Qgram);
+    let two = megabytes(info, IndexKind::TwoLevel);
     let speed = |what: &str, point: Option<&Point>, bound| {
         Verdict::new(
             what,

@@ -46,24 +46,32 @@ pub fn run(bench: &Bench, quick: bool, python: &Path, report: Report) -> Result<
     strings.truncate(records);
     let built = step("building the index", || Built::new(bench, &strings, Index::new(IndexKind::TwoTier)))?;
     let columns = ["moves", "k", "rows", "2ti median", "2ti mean", "our scan", "RapidFuzz extract", "RapidFuzz cdist"];
-    let mut table = Table::new(format!("Milliseconds a query on {} records", strings.len()), &columns);
-    let (mut verdicts, mut peer) = (Vec::new(), String::new());
+    let mut table = Table::new(
+        format!("Milliseconds a query on {} records", strings.len()),
+        "Means, unless a column says otherwise, of the index, our scan and RapidFuzz.",
+        &columns,
+    );
+    let mut verdicts = Vec::new();
+    let mut peer = String::new();
     for moves in [false, true] {
-        let (timed, others) =
-            (queries(&strings, count, moves, bench.seed), queries(&strings, 8 * count, moves, !bench.seed));
+        let timed = queries(&strings, count, moves, bench.seed);
+        let others = queries(&strings, 8 * count, moves, !bench.seed);
         let scans = if moves { Vec::new() } else { rapidfuzz::scan(bench, python, [&strings, &timed], few, &KS)? };
         for (index, k) in KS.into_iter().enumerate() {
-            let (query, theirs) = (SimilarQuery::new("").distance(k).moves(moves), scans.get(index));
+            let query = SimilarQuery::new("").distance(k).moves(moves);
+            let theirs = scans.get(index);
             Searches::run(&built.snapshot, &query, &others)?;
             let ours = Searches::run(&built.snapshot, &query, &timed)?;
             Searches::run(&built.snapshot, &query.clone().method(Method::Scan), &others[..1])?;
             let scan = Searches::run(&built.snapshot, &query.method(Method::Scan), &timed[..few])?;
             ensure!(ours.0.iter().zip(&scan.0).all(|(a, b)| a.0 == b.0), "the index and the scan disagree at k={k}");
             ensure!(theirs.is_none_or(|theirs| ours.rows().eq(theirs.rows.clone())), "RapidFuzz disagrees at k={k}");
-            let (own, scanned) = (mean(ours.times()), mean(scan.times()));
+            let own = mean(ours.times());
+            let scanned = mean(scan.times());
             let (extract, cdist) =
                 theirs.map(|theirs| (mean(theirs.singles.clone()), theirs.batch / count as f64)).unzip();
-            let (label, rows) = (if moves { "on" } else { "off" }, mean(ours.rows().map(|rows| rows as f64)));
+            let label = if moves { "on" } else { "off" };
+            let rows = mean(ours.rows().map(|rows| rows as f64));
             table.push(row![label, k, rows, median(ours.times()), own, scanned, extract, cdist]);
             let (against, ms) = match moves {
                 true => ("our scan, with moves", Some(scanned)),
@@ -75,10 +83,13 @@ pub fn run(bench: &Bench, quick: bool, python: &Path, report: Report) -> Result<
                 ms.map(|ms| ms / own),
                 TARGET,
             ));
-            theirs.iter().for_each(|theirs| peer = format!(" {}", theirs.version));
+            if let Some(theirs) = theirs {
+                peer = format!(" {}", theirs.version);
+            }
         }
     }
-    let (text, (index, _)) = (built.snapshot.info()?.text_bytes as f64 / 1e6, built.megabytes()?);
+    let text = built.snapshot.info()?.text_bytes as f64 / 1e6;
+    let (index, _) = built.megabytes()?;
     let mut report = report.method(format!(
         "Whole searches. The records are drawn from the words, names, addresses and protein descriptions: {text:.1} MB, \
          loaded in {:.1} s, with an index of {index:.1} MB. The {count} queries are records after one random edit or, with \

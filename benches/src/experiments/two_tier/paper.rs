@@ -18,11 +18,10 @@ const METHOD: &str = "The paper's experiments. `short` is the organisation names
     and the filter is the paper's two tiers, without signatures.";
 
 /// Which of the trie, the signatures and the lists run. All keep the filter by length.
-type Filters = (bool, bool, bool);
-const BOTH: Filters = (true, false, true);
-const TRIE: Filters = (true, false, false);
-const GRAMS: Filters = (false, false, true);
-const ALL: Filters = (true, true, true);
+const BOTH: SimilarFilters = SimilarFilters { trie: true, signatures: false, lists: true };
+const TRIE: SimilarFilters = SimilarFilters { trie: true, signatures: false, lists: false };
+const GRAMS: SimilarFilters = SimilarFilters { trie: false, signatures: false, lists: true };
+const ALL: SimilarFilters = SimilarFilters { trie: true, signatures: true, lists: true };
 
 struct Trial {
     built: Built,
@@ -32,16 +31,16 @@ struct Trial {
 
 impl Trial {
     fn new(bench: &Bench, strings: &[String], count: usize, index: Index) -> Result<Self> {
-        let (built, queries) = (Built::new(bench, strings, index)?, queries(strings, count, true, bench.seed));
+        let built = Built::new(bench, strings, index)?;
+        let queries = queries(strings, count, true, bench.seed);
         let trial = Self { built, records: strings.len(), queries };
         trial.filter(3, true, BOTH)?;
         Ok(trial)
     }
 
     /// The milliseconds that a query takes to filter, and the percentage of records that it rules out.
-    fn filter(&self, k: u32, moves: bool, (trie, signatures, lists): Filters) -> Result<(f64, Percent)> {
-        let query =
-            SimilarQuery::new("").distance(k).moves(moves).only_filters(SimilarFilters { trie, signatures, lists });
+    fn filter(&self, k: u32, moves: bool, filters: SimilarFilters) -> Result<(f64, Percent)> {
+        let query = SimilarQuery::new("").distance(k).moves(moves).only_filters(filters);
         let count = |string| self.built.snapshot.similar(&query.with_string(string))?.count_candidates();
         let (left, ms) = timed(|| self.queries.iter().map(count).sum::<gramstore::Result<u64>>())?;
         Ok((ms / self.queries.len() as f64, self.percent(left)))
@@ -53,7 +52,8 @@ impl Trial {
 
     /// The rows and the undecided records of a query, over the first few.
     fn outcome(&self, k: u32) -> Result<[f64; 2]> {
-        let (few, mut sums) = (&self.queries[..self.queries.len().min(10)], [0, 0]);
+        let few = &self.queries[..self.queries.len().min(10)];
+        let mut sums = [0, 0];
         for string in few {
             let mut found = self.built.snapshot.similar(&SimilarQuery::new(string).distance(k).moves(true))?;
             found.try_for_each(|row| row.map(drop))?;
@@ -76,16 +76,34 @@ fn collection(bench: &Bench, corpora: &[&str], most: usize) -> Result<Vec<String
 
 pub fn run(bench: &Bench, quick: bool, report: Report) -> Result<Report> {
     let (sizes, count): (&[usize], _) = if quick { (&[1_000, 2_000], 5) } else { (&[5_000, 30_000, 55_000], 100) };
-    let (mut report, forms, most) = (report.method(METHOD), TrieForm::ALL, sizes[sizes.len() - 1]);
+    let mut report = report.method(METHOD);
+    let forms = TrieForm::ALL;
+    let most = sizes[sizes.len() - 1];
     let columns = ["strings", "n", "trie", "build ms", "index MB", "trie MB", "filter ms, k=9", "filtered, k=6"];
-    let mut by_n = Table::new("The three tries against n", &columns);
+    let mut by_n = Table::new(
+        "The three tries against n",
+        "Build time, size and filtering of each form of the trie, by the number of records.",
+        &columns,
+    );
     let columns = ["strings", "k", "full ms", "ordered ms", "compact ms", "full, ordered", "compact"];
-    let mut by_k = Table::new("Filter time and share filtered against k", &columns);
+    let mut by_k = Table::new(
+        "Filter time and share filtered against k",
+        "Mean milliseconds of filtering, and the share of records ruled out, for each form of the trie.",
+        &columns,
+    );
     let columns =
         ["strings", "n", "max-cluster", "trie ms", "q-grams ms", "trie", "q-grams", "both", "with signatures"];
-    let mut tiers = Table::new("Trie against q-grams at k=1", &columns);
+    let mut tiers = Table::new(
+        "Trie against q-grams at k=1",
+        "Mean milliseconds of each tier, and the share of records that each filter rules out.",
+        &columns,
+    );
     let columns = ["strings", "k", "q-grams, no moves", "q-grams, moves", "all filters, moves", "rows", "undecided"];
-    let mut cost = Table::new("What moves cost the lossless bound", &columns);
+    let mut cost = Table::new(
+        "What moves cost the lossless bound",
+        "The share of records ruled out with and without moves, and the mean rows and undecided records of a query.",
+        &columns,
+    );
     for (name, corpora) in COLLECTIONS {
         let strings = collection(bench, corpora, most)?;
         let length = strings.iter().map(|string| string.chars().count()).sum::<usize>() as f64 / strings.len() as f64;
@@ -98,29 +116,19 @@ pub fn run(bench: &Bench, quick: bool, report: Report) -> Result<Report> {
                 for &form in forms {
                     let trial =
                         Trial::new(bench, &strings[..n], count, Index::new(IndexKind::TwoTier).with_trie(form))?;
-                    let ((index, trie), (ms, _)) = (trial.built.megabytes()?, trial.filter(9, true, BOTH)?);
-                    by_n.push(row![
-                        name,
-                        n,
-                        form.name(),
-                        trial.built.ms,
-                        index,
-                        trie,
-                        ms,
-                        trial.filter(6, true, BOTH)?.1
-                    ]);
+                    let (index, trie) = trial.built.megabytes()?;
+                    let (ms, _) = trial.filter(9, true, BOTH)?;
+                    let (_, filtered) = trial.filter(6, true, BOTH)?;
+                    by_n.push(row![name, n, form.name(), trial.built.ms, index, trie, ms, filtered]);
                     trials.push(trial);
                 }
                 for size in if n == most { &[8, 32, 128][..] } else { &[128] } {
-                    let trial = Trial::new(
-                        bench,
-                        &strings[..n],
-                        count,
-                        Index::new(IndexKind::TwoTier).with(Parameter::MaxCluster, *size),
-                    )?;
+                    let index = Index::new(IndexKind::TwoTier).with(Parameter::MaxCluster, *size);
+                    let trial = Trial::new(bench, &strings[..n], count, index)?;
                     let [trie, grams, both, all] =
                         [TRIE, GRAMS, BOTH, ALL].map(|filters| trial.filter(1, true, filters));
-                    let (trie, grams) = (trie?, grams?);
+                    let trie = trie?;
+                    let grams = grams?;
                     tiers.push(row![name, n, *size, trie.0, grams.0, trie.1, grams.1, both?.1, all?.1]);
                 }
             }

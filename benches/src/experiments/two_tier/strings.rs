@@ -26,7 +26,8 @@ pub fn queries(strings: &[String], count: usize, moves: bool, seed: u64) -> Vec<
     let random = &mut Rng::with_seed(seed);
     let mut query = || {
         let mut symbols: Vec<char> = strings[random.usize(..strings.len())].chars().collect();
-        let (at, symbol) = (random.usize(..symbols.len()), symbols[random.usize(..symbols.len())]);
+        let at = random.usize(..symbols.len());
+        let symbol = symbols[random.usize(..symbols.len())];
         match random.u8(..if moves { 6 } else { 3 }) {
             0 if symbols.len() > 1 => _ = symbols.remove(at),
             0 | 1 => symbols.insert(at, symbol),
@@ -50,7 +51,8 @@ pub struct Built {
 
 impl Built {
     pub fn new(bench: &Bench, strings: &[String], index: Index) -> Result<Self> {
-        let (folder, config) = (bench.scratch()?, Config::default().with_indexes([index]));
+        let folder = bench.scratch()?;
+        let config = Config::default().with_indexes([index]);
         let mut writer = Options::new().threads(1).load(folder.path(), &config)?;
         writer.set_source(Source::new("strings"))?;
         let ((), ms) = timed(|| {

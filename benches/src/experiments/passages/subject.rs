@@ -30,15 +30,17 @@ impl Subject {
         Rng::with_seed(self.seed << 32 ^ purpose)
     }
 
-    /// A passage of so many bytes. Every place is as likely as any other.
+    /// A passage of so many bytes. Every start is as likely as any other.
     pub fn passage(&self, random: &mut Rng, length: u32) -> Result<Vec<u8>> {
-        let places = |record: &Record| (record.len() + 1).saturating_sub(length.into());
-        let total: u64 = self.records.iter().map(places).sum();
+        let starts = |record: &Record| (record.len() + 1).saturating_sub(length.into());
+        let total: u64 = self.records.iter().map(starts).sum();
         ensure!(total > 0, "no record of {} has {length} bytes", self.label);
-        let (mut place, mut record) = (random.u64(..total), 0);
-        while place >= places(&self.records[record]) {
-            (place, record) = (place - places(&self.records[record]), record + 1);
+        let mut start = random.u64(..total);
+        let mut record = 0;
+        while start >= starts(&self.records[record]) {
+            start -= starts(&self.records[record]);
+            record += 1;
         }
-        Ok(self.records[record].read(place..place + u64::from(length))?)
+        Ok(self.records[record].read(start..start + u64::from(length))?)
     }
 }

@@ -16,7 +16,11 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
     let parts = [(Part::Thresholds, thresholds::METHOD), (Part::Planted, planted::METHOD)];
     let wants = |part| args.only.is_none_or(|only| only == part);
     report.method.extend(parts.iter().filter(|part| wants(part.0)).map(|part| part.1.to_owned()));
-    report.tables.push(Table::new("Size", &["corpus", "text MB", "rules", "index MB", "bytes a rule"]));
+    report.tables.push(Table::new(
+        "Size",
+        "The grammar's rules, and the bytes that the index takes for them.",
+        &["corpus", "text MB", "rules", "index MB", "bytes a rule"],
+    ));
     for name in &args.corpora {
         let subject = Subject::open(bench, &Corpus::named(bench, name)?.first(args.quick.then_some(2 * MB)))?;
         add_size(&subject, &mut report)?;
@@ -31,9 +35,11 @@ pub fn run(bench: &Bench, args: &Args) -> Result<Report> {
 }
 
 fn add_size(subject: &Subject, report: &mut Report) -> Result<()> {
-    let (index, text) = (subject.index()?, subject.snapshot.info()?.text_bytes);
+    let index = subject.index()?;
+    let text = subject.snapshot.info()?.text_bytes;
     let rules = index.figures.iter().find(|figure| figure.0 == "rules").context("the index has no rules")?.1;
-    let (each, in_mb) = (index.bytes as f64 / rules as f64, |bytes: u64| bytes as f64 / MB as f64);
+    let each = index.bytes as f64 / rules as f64;
+    let in_mb = |bytes: u64| bytes as f64 / MB as f64;
     report.tables[0].push(row![subject.label.as_str(), in_mb(text), rules, in_mb(index.bytes), each]);
     report.verdicts.push(Verdict::new("bytes a rule", &subject.label, each, Bound::AtMost(16.0)));
     Ok(())

@@ -6,7 +6,7 @@ use gramstore::{Passage, PassageQuery};
 
 use super::args::Args;
 use super::subject::Subject;
-use crate::measure::median;
+use crate::measure::median_count;
 use crate::report::{Bound, Report, Table, Verdict, row};
 
 const TOP: u64 = 10;
@@ -19,7 +19,8 @@ pub const METHOD: &str = "A move swaps the two blocks between three random cuts 
     row. An unrelated pattern is a passage written backwards, and its score is that of the best window in the corpus.";
 
 fn rearranged(random: &mut Rng, passage: &[u8], moves: u32) -> Vec<u8> {
-    let (mut copy, mut made) = (passage.to_vec(), 0);
+    let mut copy = passage.to_vec();
+    let mut made = 0;
     while made < moves {
         let mut cuts = [0; 3].map(|_| random.usize(..=copy.len()));
         cuts.sort_unstable();
@@ -52,15 +53,21 @@ fn find(subject: &Subject, pattern: &[u8], passage: &[u8]) -> Result<Option<(usi
 }
 
 fn spread(scores: &[u32]) -> [Option<u32>; 3] {
-    let middle = (!scores.is_empty()).then(|| median(scores.iter().map(|&score| score.into())) as u32);
+    let middle = median_count(scores.iter().map(|&score| score.into())).map(|score| score as u32);
     [scores.iter().copied().min(), middle, scores.iter().copied().max()]
 }
 
 pub fn measure(subject: &Subject, args: &Args, report: &mut Report) -> Result<()> {
     let columns = ["length", "pattern", "patterns", "first", "in top 10", "least score", "median", "greatest"];
-    let mut table = Table::new(format!("Planted moves in {}", subject.label), &columns);
+    let mut table = Table::new(
+        format!("Planted moves in {}", subject.label),
+        "How many rearranged passages were found first or in the top 10, and their scores.",
+        &columns,
+    );
     for &length in args.lengths.iter().filter(|&&length| length >= SHORTEST) {
-        let (random, count, mut found) = (&mut subject.random(1 << 20 | u64::from(length)), args.pattern_count(), 0);
+        let random = &mut subject.random(1 << 20 | u64::from(length));
+        let count = args.pattern_count();
+        let mut found = 0;
         for (moves, name) in (0..).zip(["exact copy", "1 move", "2 moves", "3 moves"]) {
             let mut rows = Vec::new();
             for _ in 0..count {
@@ -80,9 +87,12 @@ pub fn measure(subject: &Subject, args: &Args, report: &mut Report) -> Result<()
         }
         let [least, middle, most] = spread(&scores);
         table.push(row![length, "unrelated", scores.len(), None::<u32>, None::<u32>, least, middle, most]);
-        let (basis, share) = (format!("{}, length {length}", subject.label), 100.0 * found as f64 / (3 * count) as f64);
+        let basis = format!("{}, length {length}", subject.label);
+        let share = 100.0 * found as f64 / (3 * count) as f64;
         report.verdicts.push(Verdict::new("% of 1 to 3 moves in the top 10", basis, share, Bound::AtLeast(95.0)));
     }
-    report.tables.extend((!table.rows.is_empty()).then_some(table));
+    if !table.rows.is_empty() {
+        report.tables.push(table);
+    }
     Ok(())
 }
