@@ -27,6 +27,8 @@ class Summary:
     gone_files: int
     deleted_records: int
     warnings: list[str]
+    # Files that still exist, but lost their records because a sync left them out or skipped them.
+    excluded_files: int = 0
 
 
 def load(action: str, store: str, inputs: Inputs, options: Mapping[str, Any], progress: Progress | None) -> Summary:

@@ -10,6 +10,7 @@ from ._errors import InvalidError
 Text = str | bytes | bytearray
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Size = int | str
+CachePolicy = Literal["lru", "s3fifo"]
 Indexes = str | Sequence[str] | Mapping[str, Mapping[str, int | str]]
 
 
@@ -41,7 +42,7 @@ class SimilarOptions(QueryOptions, total=False):
     method: Literal["auto", "scan"]
 
 
-class MovesOptions(QueryOptions, total=False):
+class PassageOptions(QueryOptions, total=False):
     max_score: int | None
     top: int | None
     method: Literal["auto", "scan"]

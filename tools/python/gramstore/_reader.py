@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._many import Columns, Patterns, identify, name_columns
-from ._options import MovesOptions, SearchOptions, SimilarOptions, Text
+from ._options import PassageOptions, SearchOptions, SimilarOptions, Text
 from ._rows import Match, Passage, Rows, Similar, make_similar
 
 if TYPE_CHECKING:
@@ -59,9 +59,13 @@ class Reader(ABC):
         stream = self._commit().similar(string, {"k": k, **options})
         return Rows(stream, make_similar, warns=not options.get("undecided"))
 
-    def search_moves(self, pattern: Text, **options: Unpack[MovesOptions]) -> Rows[Passage]:
+    def passages(self, pattern: Text, **options: Unpack[PassageOptions]) -> Rows[Passage]:
         """Rearranged copies of `pattern`: the windows up to `max_score`, or the `top` best that do not overlap."""
-        return Rows(self._commit().search_moves(pattern, options), Passage._make)
+        return Rows(self._commit().passages(pattern, options), Passage._make)
+
+    def search_moves(self, pattern: Text, **options: Unpack[PassageOptions]) -> Rows[Passage]:
+        """The former name of `passages`."""
+        return self.passages(pattern, **options)
 
     def get(self, name: Text) -> _native.Record | None:
         """The first record with this name."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from . import _native, _options
 from ._errors import Error, InvalidError
 from ._load import Inputs, Progress, Summary, load
-from ._options import LoadOptions, Path, Size, WriteOptions
+from ._options import CachePolicy, LoadOptions, Path, Size, WriteOptions
 from ._reader import Reader, Snapshot
 from ._writer import Writer
 
@@ -22,9 +22,11 @@ class Store(Reader):
     Any thread may use it. It pickles as its path.
     """
 
-    def __init__(self, path: Path, *, cache: Size | None = None, direct: bool = False) -> None:
+    def __init__(
+        self, path: Path, *, cache: Size | None = None, direct: bool = False, cache_policy: CachePolicy | None = None
+    ) -> None:
         self.path = _options.absolute(path)
-        self._options = _options.native({"cache": cache, "direct": direct})
+        self._options = _options.native({"cache": cache, "direct": direct, "cache_policy": cache_policy})
         self._own: _native.Store | None = _native.Store(self.path, self._options)
 
     def _commit(self) -> _native.Snapshot:
@@ -44,9 +46,19 @@ class Store(Reader):
         """Adds the records of files and directories, read as at the build unless an option says how."""
         return load("add", self.path, inputs, options, progress)
 
-    def sync(self, inputs: Inputs, *, progress: Progress | None = None, **options: Unpack[LoadOptions]) -> Summary:
-        """Brings the store into step with files and directories, reading only those that are new or changed."""
-        return load("sync", self.path, inputs, options, progress)
+    def sync(
+        self,
+        inputs: Inputs,
+        *,
+        checksum: bool = False,
+        progress: Progress | None = None,
+        **options: Unpack[LoadOptions],
+    ) -> Summary:
+        """Brings the store into step with files and directories, reading only those that are new or changed.
+
+        With `checksum` it compares every file's content, and so finds a change written through a memory mapping.
+        """
+        return load("sync", self.path, inputs, {**options, "checksum": checksum}, progress)
 
     def close(self) -> None:
         """Lets go of its cache and files, once the rows, records and snapshots that it gave are gone too."""
@@ -65,12 +77,15 @@ class Store(Reader):
         return f"gramstore.open({self.path!r})"
 
 
-def open(path: Path, *, cache: Size | None = None, direct: bool = False) -> Store:
+def open(
+    path: Path, *, cache: Size | None = None, direct: bool = False, cache_policy: CachePolicy | None = None
+) -> Store:
     """Opens a store. This takes no lock and writes nothing.
 
     `cache` is the most memory for pages (256 MiB). `direct` reads past the operating system's cache.
+    `cache_policy` says which page a full cache evicts: `s3fifo`, the default, or `lru`.
     """
-    return Store(path, cache=cache, direct=direct)
+    return Store(path, cache=cache, direct=direct, cache_policy=cache_policy)
 
 
 def check(path: Path) -> list[Error]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._errors import InvalidError
 from ._options import Text
 
 if TYPE_CHECKING:
@@ -23,12 +25,19 @@ class Writer:
 
     def __init__(self, writer: _native.Writer) -> None:
         self._own = writer
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
+        self._process = os.getpid()
         self._is_closed = False
+
+    def _locked(self) -> threading.Lock:
+        # Checked first, since a fork may have copied the lock while another thread held it.
+        if self._process != os.getpid():
+            raise InvalidError("this writer was opened before a fork, and only the parent process may use it")
+        return self._lock
 
     def add(self, name: Text, text: Text, description: Text = "") -> None:
         """Adds a record. Others may have the same name."""
-        with self._turn:
+        with self._locked():
             self._own.add(name, text, description, False)
 
     def extend(self, records: Records) -> None:
@@ -48,42 +57,44 @@ class Writer:
 
     def replace(self, name: Text, text: Text, description: Text = "") -> int:
         """Deletes the records with this name, and adds one. Returns how many were deleted."""
-        with self._turn:
+        with self._locked():
             return self._own.add(name, text, description, True)
 
     def delete(self, name: Text) -> int:
         """Deletes the records with this name, committed or not, and returns how many there were."""
-        with self._turn:
+        with self._locked():
             return self._own.delete(name)
 
     def set_source(self, path: Text) -> None:
         """Says where the next records come from. It is only a label."""
-        with self._turn:
+        with self._locked():
             self._own.set_source(path)
 
     def delete_source(self, path: Text) -> int:
         """Deletes the records from this source, and returns how many there were."""
-        with self._turn:
+        with self._locked():
             return self._own.delete_source(path)
 
     def commit(self) -> None:
         """Makes the changes visible and durable. If it raises, the store holds either the last commit or this one."""
-        with self._turn:
+        with self._locked():
             self._own.commit()
 
     def compact(self) -> None:
         """Commits, with the store rewritten into as few segments as it can be and without its deleted records."""
-        with self._turn:
+        with self._locked():
             self._own.compact()
 
     def rollback(self) -> None:
         """Discards the changes since the last commit."""
-        with self._turn:
+        with self._locked():
             self._own.rollback()
 
     def close(self) -> None:
-        """Discards what is not committed, and lets go of the lock."""
-        with self._turn:
+        """Discards what is not committed, and lets go of the lock. In a forked child it does nothing."""
+        if self._process != os.getpid():
+            return
+        with self._locked():
             self._is_closed = True
             self._own.close()
 

@@ -65,12 +65,13 @@ type Failure = (usize, Error);
 impl Many {
     /// Lists of the pattern's number, record, start, end, cost, strand, text and CIGAR. An error is told by its id.
     pub fn columns<'py>(self, ids: &Bound<'py, PyAny>, cancel: &Cancel) -> PyResult<Bound<'py, PyTuple>> {
-        let (py, alphabet) = (ids.py(), self.snapshot.config().alphabet());
+        let py = ids.py();
+        let alphabet = self.snapshot.config().alphabet();
         let columns: [Bound<PyList>; 8] = std::array::from_fn(|_| PyList::empty(py));
-        let feed = Feed::start(cancel, move |outlet| {
+        let feed = Feed::start(cancel, move |producer| {
             self.search(|batch| {
                 let bytes = batch.bytes();
-                outlet.put(batch, bytes).map_err(|error| (0, error))
+                producer.put(batch, bytes).map_err(|error| (0, error))
             })
         })?;
         match feed.finish(py, |batches| batches.iter().try_for_each(|batch| append(&columns, batch, alphabet)))? {
@@ -97,7 +98,8 @@ impl Many {
         emit: &mut dyn FnMut(Result<Batch, Failure>) -> bool,
     ) -> Result<Batch, Failure> {
         let queries = self.patterns[group.clone()].iter().map(|pattern| self.query.with_pattern(pattern));
-        let (mut batch, mut offsets) = (Batch::default(), self.offsets.clone());
+        let mut batch = Batch::default();
+        let mut offsets = self.offsets.clone();
         for (pattern, matches) in group.zip(self.snapshot.search_many(queries)) {
             let take_rows = || {
                 for row in matches? {
@@ -117,7 +119,8 @@ impl Many {
 
 fn append(columns: &[Bound<PyList>; 8], batch: &Batch, alphabet: Alphabet) -> PyResult<()> {
     let [patterns, records, starts, ends, costs, strands, texts, cigars] = columns;
-    let (py, mut strings) = (patterns.py(), &batch.strings[..]);
+    let py = patterns.py();
+    let mut strings = &batch.strings[..];
     // A string that equals the one above it is shared.
     let mut above: [Option<(&[u8], Bound<PyAny>)>; 3] = Default::default();
     for row in &batch.rows {

@@ -61,7 +61,10 @@ fn exception(class: &str, message: String, path: Option<&Path>, page: Option<u64
 fn os_error(message: String, cause: &io::Error, path: &Path) -> PyErr {
     match cause.raw_os_error() {
         Some(number) => {
-            let reason = cause.to_string().replace(&format!(" (os error {number})"), "");
+            // The engine's message for a stale handle says what to do about it.
+            let reason =
+                if cause.kind() == io::ErrorKind::StaleNetworkFileHandle { message } else { cause.to_string() };
+            let reason = reason.replace(&format!(" (os error {number})"), "");
             let path = path.as_os_str().to_owned();
             match cfg!(windows) {
                 true => PyOSError::new_err((0, reason, path, number)),

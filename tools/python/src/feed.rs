@@ -4,20 +4,21 @@
 //! engine for long. The work never touches the interpreter.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Condvar, PoisonError};
 use std::time::Duration;
 
 use gramstore::{Cancel, Error};
-use parking_lot::{Condvar, Mutex};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::helpers;
+use crate::lock::Mutex;
+use crate::stop::check_stop;
+use crate::thread_pool;
 
 /// The longest that an item, or a signal, waits to be noticed.
-const TICK: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// The work pauses once this many bytes of items wait.
-const ROOM: usize = 512 << 10;
+const BUFFER_BYTES: usize = 512 << 10;
 
 struct State<T, R> {
     items: Vec<T>,
@@ -32,18 +33,18 @@ struct Shared<T, R> {
 }
 
 /// The work's end of a feed.
-pub struct Outlet<T, R>(Arc<Shared<T, R>>);
+pub struct Producer<T, R>(Arc<Shared<T, R>>);
 
-impl<T, R> Outlet<T, R> {
+impl<T, R> Producer<T, R> {
     /// Hands over an item of about this size. It fails once no more are wanted.
     pub fn put(&self, item: T, bytes: usize) -> gramstore::Result<()> {
         let mut state = self.0.state.lock();
         state.items.push(item);
         state.bytes += bytes;
         // Waking the taker for every item would cost more than finding it.
-        while state.bytes >= ROOM && !self.0.cancel.is_cancelled() {
+        while state.bytes >= BUFFER_BYTES && !self.0.cancel.is_cancelled() {
             self.0.changed.notify_all();
-            self.0.changed.wait(&mut state);
+            state = self.0.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
         }
         if self.0.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -64,25 +65,30 @@ pub struct Feed<T, R> {
 
 impl<T: Send + 'static, R: Send + 'static> Feed<T, R> {
     /// The work should heed `cancel`.
-    pub fn start(cancel: &Cancel, work: impl FnOnce(Outlet<T, R>) -> R + Send + 'static) -> PyResult<Self> {
+    pub fn start(cancel: &Cancel, work: impl FnOnce(Producer<T, R>) -> R + Send + 'static) -> PyResult<Self> {
         let state = Mutex::new(State { items: Vec::new(), bytes: 0, outcome: None });
         let shared = Arc::new(Shared { state, changed: Condvar::new(), cancel: cancel.clone() });
         let theirs = shared.clone();
-        helpers::start(Box::new(move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(Outlet(theirs.clone()))));
+        thread_pool::start(Box::new(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(Producer(theirs.clone()))));
             theirs.state.lock().outcome = Some(outcome.map_err(drop));
             theirs.changed.notify_all();
         }))?;
         Ok(Self { shared, process: std::process::id(), has_ended: false })
     }
 
-    /// Waits, without the GIL, for items or for the end.
+    /// Waits, without the GIL, for items or for the end. A signal or this thread's stop flag ends the wait.
     pub fn take(&mut self, py: Python) -> PyResult<Taken<T, R>> {
+        self.take_unless(py, check_stop)
+    }
+
+    fn take_unless(&mut self, py: Python, check: fn() -> PyResult<()>) -> PyResult<Taken<T, R>> {
         if self.process != std::process::id() {
             return Err(PyRuntimeError::new_err("this search began before a fork; start it again in this process"));
         }
         loop {
             py.check_signals()?;
+            check()?;
             if let Some(taken) = py.detach(|| self.poll()) {
                 return taken.map_err(|()| PyRuntimeError::new_err("gramstore met a bug; see standard error"));
             }
@@ -103,16 +109,16 @@ impl<T: Send + 'static, R: Send + 'static> Feed<T, R> {
             }
         };
         self.shared.cancel.cancel();
-        while !self.has_ended {
-            self.take(py)?;
+        while !self.has_ended && self.process == std::process::id() {
+            self.take_unless(py, || Ok(()))?;
         }
         Err(error)
     }
 
     fn poll(&mut self) -> Option<Result<Taken<T, R>, ()>> {
         let mut state = self.shared.state.lock();
-        if state.outcome.is_none() && state.bytes < ROOM {
-            self.shared.changed.wait_for(&mut state, TICK);
+        if state.outcome.is_none() && state.bytes < BUFFER_BYTES {
+            (state, _) = self.shared.changed.wait_timeout(state, POLL_INTERVAL).unwrap_or_else(PoisonError::into_inner);
         }
         if state.items.is_empty() {
             let outcome = state.outcome.take()?;

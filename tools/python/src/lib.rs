@@ -3,8 +3,8 @@
 mod columns;
 mod errors;
 mod feed;
-mod helpers;
 mod load;
+mod lock;
 mod offsets;
 mod parts;
 mod queries;
@@ -12,9 +12,11 @@ mod record;
 mod rows;
 mod settings;
 mod snapshot;
+mod stop;
 mod store;
 mod stream;
 mod text;
+mod thread_pool;
 mod writer;
 
 use pyo3::prelude::*;
@@ -24,6 +26,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<record::Record>()?;
     module.add_class::<snapshot::Snapshot>()?;
+    module.add_class::<stop::StopFlag>()?;
     module.add_class::<store::Store>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<writer::Writer>()?;
@@ -31,5 +34,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(load::choose_alphabet, module)?)?;
     module.add_function(wrap_pyfunction!(parts::list_files, module)?)?;
     module.add_function(wrap_pyfunction!(parts::format_of, module)?)?;
+    module.add_function(wrap_pyfunction!(stop::check_stop, module)?)?;
     module.add_function(wrap_pyfunction!(store::check, module)?)
 }

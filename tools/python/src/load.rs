@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use gramstore::Cancel;
 use gramstore_input::{Event, Loader, Report, SkipReason};
-use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{OrRaise, invalid, reworded};
 use crate::feed::{Feed, run};
-use crate::settings::Keywords;
+use crate::lock::Mutex;
+use crate::settings::{Keywords, apply};
 
 pub fn skipped(path: &Path, reason: &SkipReason) -> String {
     reworded(format_args!("{}: skipped: {reason}", path.display()))
@@ -23,12 +23,12 @@ pub fn remarks(path: &Path, report: &Report) -> Vec<String> {
     remarks.map(|remark| format!("{}: {remark}", path.display())).collect()
 }
 
-enum News {
+enum Message {
     Progress(&'static str, u64, Option<u64>),
     Warnings(Vec<String>),
 }
 
-impl News {
+impl Message {
     fn of(event: Event) -> Option<Self> {
         let warning = match event {
             Event::Reading { done, total } => return Some(Self::Progress("reading", done, total)),
@@ -36,6 +36,11 @@ impl News {
             Event::Read(path, report) => return Some(Self::Warnings(remarks(path, report))),
             Event::Skipped(path, reason) => skipped(path, reason),
             Event::Kept(path, reason) => format!("{}: {reason}, so its old records are kept", path.display()),
+            Event::KeptElsewhere { files, example } => format!(
+                "kept the records of {files} files (such as {}) whose relative paths may start from another directory; \
+                 sync from where they were loaded, or use Writer.delete_source if they are gone",
+                example.display()
+            ),
             Event::Repeated(path) => format!("{}: now in the store twice; sync replaces records", path.display()),
             Event::Chose { alphabet, is_mixed: true } => {
                 format!(
@@ -45,7 +50,7 @@ impl News {
             Event::OtherAlphabet { path, found, stored } => {
                 format!("{}: it looks like {found}, but will be searched as {stored}", path.display())
             }
-            Event::NoLedger(cause) => format!("cannot write the ledger ({cause}); the next sync will read every file"),
+            Event::NoLedger(cause) => format!("cannot write the ledger ({cause}); the next sync may read every file"),
             _ => return None,
         };
         Some(Self::Warnings(vec![warning]))
@@ -53,12 +58,13 @@ impl News {
 }
 
 fn loader(keywords: &Keywords) -> PyResult<Loader> {
-    let loader = keywords.input()?.into_iter().fold(Loader::new(), Loader::input);
+    let loader = apply(Loader::new(), keywords.input()?, Loader::input);
     let loader = keywords.set_choice(loader, "alphabet", Loader::alphabet)?;
     let loader = keywords.set(loader, "normalize", Loader::nfc)?;
+    let loader = keywords.set(loader, "checksum", Loader::checksum)?;
     let loader = keywords.set(loader, "memory", Loader::memory)?;
-    let loader = keywords.indexes()?.into_iter().fold(loader, Loader::indexes);
-    Ok(keywords.threads()?.into_iter().fold(loader, Loader::threads))
+    let loader = apply(loader, keywords.indexes()?, Loader::indexes);
+    Ok(apply(loader, keywords.threads()?, Loader::threads))
 }
 
 #[pyfunction]
@@ -78,26 +84,27 @@ pub fn load<'py>(
         _ => return Err(invalid(format!("there is no action {action:?}"))),
     };
     let loader = Keywords::read(options, loader)?;
-    let feed = Feed::start(&Cancel::new(), move |outlet| {
-        let observe = move |event: Event| News::of(event).is_none_or(|news| outlet.put(news, 32).is_ok());
+    let feed = Feed::start(&Cancel::new(), move |producer| {
+        let observe = move |event: Event| Message::of(event).is_none_or(|message| producer.put(message, 32).is_ok());
         act(&loader.observe(observe), store, inputs)
     })?;
     let mut warnings = Vec::new();
-    let take = |news: Vec<News>| {
+    let take = |messages: Vec<Message>| {
         let mut latest = None;
-        for news in news {
-            match news {
-                News::Progress(stage, done, total) => latest = Some((stage, done, total)),
-                News::Warnings(more) => warnings.extend(more),
+        for message in messages {
+            match message {
+                Message::Progress(stage, done, total) => latest = Some((stage, done, total)),
+                Message::Warnings(more) => warnings.extend(more),
             }
         }
         progress.as_ref().zip(latest).map_or(Ok(()), |(tell, latest)| tell.call1(latest).map(drop))
     };
-    let (summary, fields) = (feed.finish(py, take)?.or_raise()?, PyDict::new(py));
+    let summary = feed.finish(py, take)?.or_raise()?;
+    let fields = PyDict::new(py);
     macro_rules! copy {
         ($($field:ident),+) => { $(fields.set_item(stringify!($field), summary.$field)?;)+ };
     }
-    copy!(created, files, records, text_bytes, unchanged_files, gone_files, deleted_records);
+    copy!(created, files, records, text_bytes, unchanged_files, gone_files, excluded_files, deleted_records);
     fields.set_item("warnings", warnings)?;
     Ok(fields)
 }
@@ -111,8 +118,10 @@ pub fn choose_alphabet(
     outside: PathBuf,
     options: &Bound<PyDict>,
 ) -> PyResult<Option<(&'static str, bool)>> {
-    let (cancel, choice) = (Cancel::new(), Arc::new(Mutex::new(None)));
-    let (stop, chosen) = (cancel.clone(), choice.clone());
+    let cancel = Cancel::new();
+    let choice = Arc::new(Mutex::new(None));
+    let stop = cancel.clone();
+    let chosen = choice.clone();
     let (input, loader) = Keywords::read(options, |k| Ok((k.input()?.unwrap_or_default(), loader(k)?)))?;
     let loader = loader.input(input.exclude(outside)).ledger(false).observe(move |event| {
         let Event::Chose { alphabet, is_mixed } = event else { return !stop.is_cancelled() };

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use gramstore::{Cancel, Error, Record, Result};
-use parking_lot::Mutex;
 
+use crate::lock::Mutex;
 use crate::text::characters;
 
 /// The bytes between two marks, and so the most that one row costs to read.
@@ -28,22 +28,40 @@ type Marks = Arc<Mutex<Vec<Mark>>>;
 type Namesakes = HashMap<(Vec<u8>, u64), Vec<(Record, Marks)>>;
 
 /// The marks in a snapshot's long records. With them all its searches together read such a record once.
+pub struct Landmarks {
+    known: Mutex<Known>,
+    /// The process that made them.
+    process: u32,
+}
+
 #[derive(Default)]
-pub struct Landmarks(Mutex<(Namesakes, usize)>);
+struct Known {
+    records: Namesakes,
+    count: usize,
+}
 
 impl Landmarks {
+    pub fn new() -> Arc<Self> {
+        Arc::new(Self { known: Mutex::new(Known::default()), process: std::process::id() })
+    }
+
+    /// These, or new ones after a fork, which may have copied their locks while other threads held them.
+    pub fn for_this_process(self: &Arc<Self>) -> Arc<Self> {
+        if self.process == std::process::id() { self.clone() } else { Self::new() }
+    }
+
     fn of(&self, record: &Record) -> Marks {
-        let (known, count) = &mut *self.0.lock();
-        if *count >= KEPT {
-            (*known, *count) = Default::default();
+        let known = &mut *self.known.lock();
+        if known.count >= KEPT {
+            *known = Known::default();
         }
-        let namesakes = known.entry((record.name().to_vec(), record.len())).or_default();
+        let namesakes = known.records.entry((record.name().to_vec(), record.len())).or_default();
         if let Some((_, marks)) = namesakes.iter().find(|other| other.0 == *record) {
             return marks.clone();
         }
         let marks = Arc::new(Mutex::new(vec![Mark::default()]));
         namesakes.push((record.clone(), marks.clone()));
-        *count += 1;
+        known.count += 1;
         marks
     }
 

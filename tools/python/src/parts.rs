@@ -26,8 +26,8 @@ pub fn list_files(py: Python, inputs: Vec<PathBuf>, outside: PathBuf, options: &
 /// The format that a file would be read in, or nothing if it cannot be read.
 #[pyfunction]
 pub fn format_of(py: Python, path: PathBuf, is_raw: bool, options: &Bound<PyDict>) -> PyResult<Option<String>> {
-    struct Glance(Option<Format>);
-    impl Sink for Glance {
+    struct FormatProbe(Option<Format>);
+    impl Sink for FormatProbe {
         fn start(&mut self, format: Format) -> Result<(), SinkError> {
             self.0 = Some(format);
             Err("seen".into())
@@ -40,9 +40,9 @@ pub fn format_of(py: Python, path: PathBuf, is_raw: bool, options: &Bound<PyDict
         }
     }
     let options = Keywords::read(options, Keywords::input)?.unwrap_or_default().raw_bytes(is_raw);
-    let mut glance = Glance(None);
-    let _ = py.detach(|| read_path(&path, &options, &mut glance));
-    Ok(glance.0.map(|format| format.to_string()))
+    let mut probe = FormatProbe(None);
+    let _ = py.detach(|| read_path(&path, &options, &mut probe));
+    Ok(probe.0.map(|format| format.to_string()))
 }
 
 fn read_path(path: &Path, options: &InputOptions, sink: &mut impl Sink) -> Result<Outcome, Error> {
@@ -69,7 +69,7 @@ impl Part {
     /// Returns warnings.
     pub fn add_to(&self, writer: &mut Writer, cancel: &Cancel) -> Result<Vec<String>, Error> {
         let is_raw = self.is_raw || writer.config().alphabet() == Alphabet::Bytes;
-        let mut sink = Intake { part: self, writer, cancel, has_started: false };
+        let mut sink = WriterSink { part: self, writer, cancel, has_started: false };
         let reason = match read_path(&self.path, &self.options.clone().raw_bytes(is_raw), &mut sink) {
             Ok(Outcome::Read(report)) => return Ok(remarks(&self.name, &report)),
             Ok(Outcome::Skipped(reason)) => reason,
@@ -98,14 +98,14 @@ impl Part {
     }
 }
 
-struct Intake<'a> {
+struct WriterSink<'a> {
     part: &'a Part,
     writer: &'a mut Writer,
     cancel: &'a Cancel,
     has_started: bool,
 }
 
-impl Sink for Intake<'_> {
+impl Sink for WriterSink<'_> {
     fn start(&mut self, format: Format) -> Result<(), SinkError> {
         self.has_started = true;
         let kind = match format {

@@ -6,7 +6,7 @@ use gramstore::{Cancel, PassageQuery, Query, SimilarQuery};
 use pyo3::prelude::*;
 
 use crate::errors::invalid;
-use crate::settings::Keywords;
+use crate::settings::{Keywords, apply};
 
 impl Keywords<'_> {
     pub fn query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<Query> {
@@ -26,7 +26,7 @@ impl Keywords<'_> {
         let query = self.set_choice(query, "report", Query::report)?;
         let query = self.set_choice(query, "method", Query::method)?;
         let query = self.several("equate")?.into_iter().fold(query, Query::equate);
-        Ok(self.deadline()?.into_iter().fold(query, Query::deadline))
+        Ok(apply(query, self.deadline()?, Query::deadline))
     }
 
     pub fn similar_query(&self, string: &[u8], cancel: &Cancel) -> PyResult<SimilarQuery> {
@@ -37,14 +37,14 @@ impl Keywords<'_> {
         let query = self.set(query, "undecided", SimilarQuery::undecided)?;
         let query = self.set(query, "scripts", SimilarQuery::scripts)?;
         let query = self.set_choice(query, "method", SimilarQuery::method)?;
-        Ok(self.deadline()?.into_iter().fold(query, SimilarQuery::deadline))
+        Ok(apply(query, self.deadline()?, SimilarQuery::deadline))
     }
 
-    pub fn moves_query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<PassageQuery> {
+    pub fn passage_query(&self, pattern: &[u8], cancel: &Cancel) -> PyResult<PassageQuery> {
         let query = self.set(PassageQuery::new(pattern).cancel(cancel), "max_score", PassageQuery::max_score)?;
         let query = self.set(query, "top", PassageQuery::top)?;
         let query = self.set_choice(query, "method", PassageQuery::method)?;
-        Ok(self.deadline()?.into_iter().fold(query, PassageQuery::deadline))
+        Ok(apply(query, self.deadline()?, PassageQuery::deadline))
     }
 
     fn deadline(&self) -> PyResult<Option<Instant>> {

@@ -51,19 +51,20 @@ impl Row {
 
     /// The fields come in the order of the named tuples in `_rows.py`.
     pub fn to_python<'py>(&self, py: Python<'py>, alphabet: Alphabet) -> PyResult<Bound<'py, PyAny>> {
-        let (name, text) = (|| string(py, self.record().name()), |bytes: &[u8]| text(py, alphabet, bytes));
+        let name = || string(py, self.record().name());
+        let text = |bytes: &[u8]| text(py, alphabet, bytes);
         match self {
             Self::Match(row, span) => {
                 (name()?, span.start, span.end, row.cost(), strand(py, row.strand()), text(row.text())?, row.cigar())
                     .into_bound_py_any(py)
             }
-            Self::Similar(row, places) => {
+            Self::Similar(row, step_offsets) => {
                 let step = |(operation, &(at, to)): (&Operation, &(u64, Option<u64>))| {
                     let Step { kind, old, new, .. } = Step::of(operation);
                     Ok((kind, at, text(old)?, text(new)?, to))
                 };
                 let steps = |script: &[Operation]| {
-                    PyTuple::new(py, script.iter().zip(places).map(step).collect::<PyResult<Vec<_>>>()?)
+                    PyTuple::new(py, script.iter().zip(step_offsets).map(step).collect::<PyResult<Vec<_>>>()?)
                 };
                 let script = row.script().map(steps).transpose()?;
                 (name()?, row.cost(), row.is_exact(), text(row.text())?, row.lower_bound(), row.is_undecided(), script)
@@ -100,16 +101,17 @@ impl<'a> Step<'a> {
 }
 
 /// Plays a script on the string, to give its offsets in characters if those are wanted.
-pub fn places(start: &[u8], script: &[Operation], in_characters: bool) -> Vec<(u64, Option<u64>)> {
+pub fn step_offsets(start: &[u8], script: &[Operation], in_characters: bool) -> Vec<(u64, Option<u64>)> {
     let mut string = if script.is_empty() { Vec::new() } else { start.to_vec() };
-    let place = |step: Step| {
+    let offsets = |step: Step| {
         let index = |string: &[u8], at: usize| if in_characters { characters(&string[..at]) } else { at as u64 };
-        let (at, to) = (index(&string, step.at), step.to.unwrap_or(step.at));
+        let at = index(&string, step.at);
+        let to = step.to.unwrap_or(step.at);
         string.drain(step.at..step.at + step.old.len());
         string.splice(to..to, step.new.iter().copied());
         (at, step.to.map(|to| index(&string, to)))
     };
-    script.iter().map(Step::of).map(place).collect()
+    script.iter().map(Step::of).map(offsets).collect()
 }
 
 #[derive(Default)]

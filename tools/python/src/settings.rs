@@ -12,6 +12,14 @@ use crate::errors::{OrRaise, Raise, invalid};
 
 const MAX_THREADS: usize = 1024;
 
+/// Applies a builder's method, if there is a value for it.
+pub fn apply<B, T>(builder: B, value: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
+    }
+}
+
 /// Keyword arguments. Each is taken once, and any that is left over is an error. `None` means the default.
 pub struct Keywords<'py>(Bound<'py, PyDict>);
 
@@ -45,11 +53,11 @@ impl<'py> Keywords<'py> {
 
     /// Applies a builder's method, if the keyword is given.
     pub fn set<B, T: FromPyObjectOwned<'py>>(&self, builder: B, key: &str, set: impl Fn(B, T) -> B) -> PyResult<B> {
-        Ok(self.take(key)?.into_iter().fold(builder, set))
+        Ok(apply(builder, self.take(key)?, set))
     }
 
     pub fn set_choice<B, T: FromStr<Err: Raise>>(&self, builder: B, key: &str, set: fn(B, T) -> B) -> PyResult<B> {
-        Ok(self.choice(key)?.into_iter().fold(builder, set))
+        Ok(apply(builder, self.choice(key)?, set))
     }
 
     /// One value, or a list of them.
@@ -69,16 +77,17 @@ impl<'py> Keywords<'py> {
 
     pub fn options(&self) -> PyResult<Options> {
         let options = self.set(Options::new(), "cache", Options::cache)?;
+        let options = self.set_choice(options, "cache_policy", Options::cache_policy)?;
         let options = self.set(options, "direct", Options::direct)?;
         let options = self.set(options, "memory", Options::memory)?;
-        Ok(self.threads()?.into_iter().fold(options, Options::threads))
+        Ok(apply(options, self.threads()?, Options::threads))
     }
 
     pub fn config(&self) -> PyResult<Config> {
         let config = self.choice("alphabet")?.map_or_else(Config::default, Config::new);
         let config = self.set(config, "normalize", Config::with_nfc)?;
         let config = self.set(config, "shard", |config, label: String| config.with_note("shard", label))?;
-        Ok(self.indexes()?.into_iter().fold(config, Config::with_indexes))
+        Ok(apply(config, self.indexes()?, Config::with_indexes))
     }
 
     /// From a dictionary of each index's parameters.
@@ -88,8 +97,8 @@ impl<'py> Keywords<'py> {
             for (name, value) in parameters.cast::<PyDict>()? {
                 let parameter: Parameter = name.extract::<&str>()?.replace('_', "-").parse().or_raise()?;
                 let choices = parameter.choices();
-                let place = |word| choices.iter().position(|&choice| choice == word).map(|place| place as u64);
-                let number = value.extract().ok().or_else(|| place(value.extract::<&str>().ok()?));
+                let position = |word| choices.iter().position(|&choice| choice == word).map(|at| at as u64);
+                let number = value.extract().ok().or_else(|| position(value.extract::<&str>().ok()?));
                 let wanted = if choices.is_empty() { "a whole number".into() } else { choices.join(" or ") };
                 index = index.with(parameter, number.ok_or_else(|| invalid(format!("{name} must be {wanted}")))?);
             }

@@ -11,7 +11,7 @@ use crate::errors::OrRaise;
 use crate::feed::run;
 use crate::offsets::{Landmarks, Offsets};
 use crate::record::Record;
-use crate::rows::{Row, Totals, places};
+use crate::rows::{Row, Totals, step_offsets};
 use crate::settings::Keywords;
 use crate::stream::Stream;
 use crate::text::{bytes_of, string};
@@ -25,7 +25,7 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn new(own: gramstore::Snapshot) -> Self {
-        Self { alphabet: own.config().alphabet(), own, landmarks: Arc::default() }
+        Self { alphabet: own.config().alphabet(), own, landmarks: Landmarks::new() }
     }
 
     fn in_characters(&self, keywords: &Keywords) -> PyResult<bool> {
@@ -33,14 +33,15 @@ impl Snapshot {
     }
 
     fn offsets(&self, keywords: &Keywords, cancel: &Cancel) -> PyResult<Offsets> {
-        Ok(Offsets::new(self.in_characters(keywords)?.then(|| self.landmarks.clone()), cancel))
+        Ok(Offsets::new(self.in_characters(keywords)?.then(|| self.landmarks.for_this_process()), cancel))
     }
 }
 
 #[pymethods]
 impl Snapshot {
     fn search(&self, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
-        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+        let pattern = &bytes_of(pattern)?;
+        let cancel = &Cancel::new();
         let (query, mut offsets) =
             Keywords::read(options, |k| Ok((k.query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
         let mut matches = self.own.search(&query).or_raise()?;
@@ -55,7 +56,8 @@ impl Snapshot {
     }
 
     fn count(&self, py: Python, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<u64> {
-        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+        let pattern = &bytes_of(pattern)?;
+        let cancel = &Cancel::new();
         let query = Keywords::read(options, |k| self.in_characters(k).and(k.query(pattern, cancel)))?;
         let mut matches = self.own.search(&query).or_raise()?;
         run(py, cancel, move || matches.count_rows())?.or_raise()
@@ -71,30 +73,33 @@ impl Snapshot {
         let cancel = &Cancel::new();
         let many = Keywords::read(options, |k| {
             let threads = k.threads()?.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-            let (query, offsets) = (k.query(b"", cancel)?, self.offsets(k, cancel)?);
+            let query = k.query(b"", cancel)?;
+            let offsets = self.offsets(k, cancel)?;
             Ok(Many { snapshot: self.own.clone(), query, patterns, offsets, threads })
         })?;
         many.columns(ids, cancel)
     }
 
     fn similar(&self, string: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
-        let (string, cancel) = (&bytes_of(string)?, &Cancel::new());
+        let string = &bytes_of(string)?;
+        let cancel = &Cancel::new();
         let (query, in_characters) =
             Keywords::read(options, |k| Ok((k.similar_query(string, cancel)?, self.in_characters(k)?)))?;
         let mut rows = self.own.similar(&query).or_raise()?;
         Stream::start(self.alphabet, cancel, move |put| {
             while let Some(row) = rows.next().transpose()? {
-                let places = places(rows.string(), row.script().unwrap_or_default(), in_characters);
-                put(Row::Similar(row, places))?;
+                let step_offsets = step_offsets(rows.string(), row.script().unwrap_or_default(), in_characters);
+                put(Row::Similar(row, step_offsets))?;
             }
             Ok(Totals { stats: rows.stats(), undecided: rows.undecided(), ..Totals::default() })
         })
     }
 
-    fn search_moves(&self, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
-        let (pattern, cancel) = (&bytes_of(pattern)?, &Cancel::new());
+    fn passages(&self, pattern: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
+        let pattern = &bytes_of(pattern)?;
+        let cancel = &Cancel::new();
         let (query, mut offsets) =
-            Keywords::read(options, |k| Ok((k.moves_query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
+            Keywords::read(options, |k| Ok((k.passage_query(pattern, cancel)?, self.offsets(k, cancel)?)))?;
         let mut rows = self.own.passages(&query).or_raise()?;
         Stream::start(self.alphabet, cancel, move |put| {
             while let Some(row) = rows.next().transpose()? {
@@ -130,7 +135,9 @@ impl Snapshot {
     }
 
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (info, fields, indexes) = (self.own.info().or_raise()?, PyDict::new(py), PyDict::new(py));
+        let info = self.own.info().or_raise()?;
+        let fields = PyDict::new(py);
+        let indexes = PyDict::new(py);
         macro_rules! copy {
             ($($field:ident),+) => { $(fields.set_item(stringify!($field), info.$field)?;)+ };
         }

@@ -25,10 +25,10 @@ impl Stream {
         cancel: &Cancel,
         work: impl FnOnce(&dyn Fn(Row) -> Result<()>) -> Result<Totals> + Send + 'static,
     ) -> PyResult<Self> {
-        let feed = Feed::start(cancel, |outlet| {
+        let feed = Feed::start(cancel, |producer| {
             work(&|row: Row| {
                 let bytes = row.footprint();
-                outlet.put(row, bytes)
+                producer.put(row, bytes)
             })
         })?;
         Ok(Self { feed: Some(feed), waiting: Vec::new().into_iter(), last: None, totals: None, alphabet })

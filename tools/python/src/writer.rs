@@ -8,12 +8,12 @@ use std::sync::Arc;
 use gramstore::limits::NAME_BYTES;
 use gramstore::{Cancel, Error, Name, Source};
 use gramstore_input::Records;
-use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{OrRaise, Raise, invalid, limit};
 use crate::feed::run;
+use crate::lock::Mutex;
 use crate::parts::Part;
 use crate::settings::Keywords;
 use crate::text::bytes_of;
@@ -22,12 +22,15 @@ const WAITING_BYTES: usize = 1 << 20;
 
 /// Records that are yet to be added: the bytes of each one's text, name and description, and their lengths.
 #[derive(Default)]
-struct Waiting(Vec<u8>, Vec<[usize; 3]>);
+struct Waiting {
+    bytes: Vec<u8>,
+    lengths: Vec<[usize; 3]>,
+}
 
 impl Waiting {
     fn add_to(&self, writer: &mut gramstore::Writer, cancel: &Cancel) -> gramstore::Result<()> {
-        let mut rest = &self.0[..];
-        for lengths in &self.1 {
+        let mut rest = &self.bytes[..];
+        for lengths in &self.lengths {
             let [text, name, description] = lengths.map(|length| rest.split_off(..length).unwrap_or_default());
             for part in text.chunks(WAITING_BYTES) {
                 if cancel.is_cancelled() {
@@ -66,8 +69,10 @@ impl Writer {
         if std::mem::replace(&mut self.has_failed, true) {
             return Err(invalid("an earlier step of this writer failed or was interrupted; roll it back"));
         }
-        let (waiting, cancel) = (std::mem::take(&mut self.waiting), Cancel::new());
-        let (current, theirs) = (self.cancel.clone(), cancel.clone());
+        let waiting = std::mem::take(&mut self.waiting);
+        let cancel = Cancel::new();
+        let current = self.cancel.clone();
+        let theirs = cancel.clone();
         let outcome = run(py, &cancel, move || {
             let mut writer = own.lock();
             *current.lock() = theirs.clone();
@@ -122,9 +127,9 @@ impl Writer {
         check_label("a name", &fields[1])?;
         check_label("a description", &fields[2])?;
         let deleted = if replace { self.delete(py, name)? } else { 0 };
-        fields.iter().for_each(|field| self.waiting.0.extend_from_slice(field));
-        self.waiting.1.push(fields.map(|field| field.len()));
-        if self.waiting.0.len() + size_of_val(&self.waiting.1[..]) >= WAITING_BYTES {
+        fields.iter().for_each(|field| self.waiting.bytes.extend_from_slice(field));
+        self.waiting.lengths.push(fields.map(|field| field.len()));
+        if self.waiting.bytes.len() + size_of_val(&self.waiting.lengths[..]) >= WAITING_BYTES {
             self.step(py, |_, _| Ok::<(), Error>(()))?;
         }
         Ok(deleted)

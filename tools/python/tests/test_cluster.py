@@ -1,9 +1,13 @@
+import errno
 import os
 import random
 import shutil
 import signal
+import stat
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -48,6 +52,7 @@ def test_top_rows_are_the_top_of_all_shards(single, shards):
     for options in [{"k": 9}, {"top": 7, "scripts": True}, {"top": 5, "moves": True, "undecided": True}]:
         assert shards.similar(STRING, **options) == list(single.similar(STRING, **options))
     for options in [{"top": 9}, {"max_score": 40}]:
+        assert shards.passages(MOTIF, **options) == list(single.passages(MOTIF, **options)) != []
         assert shards.search_moves(MOTIF, **options) == list(single.search_moves(MOTIF, **options)) != []
 
 
@@ -103,6 +108,66 @@ def test_a_worker_may_die_during_a_search(single, shards, client):
 def test_a_task_that_is_run_again_keeps_the_shard(shards):
     first = _manifest.read("set").shards[0]
     assert _tasks.build_shard("set", first.name, [], {}, {}) == (first, [])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_ctrl_c_stops_running_tasks_before_their_directory_goes(single, client):
+    started, ended = Path("started").absolute(), Path("ended").absolute()
+
+    def arm():
+        original = _tasks._add_cut
+
+        def endless(writer, part, copy, options):
+            started.touch()
+            deadline = time.monotonic() + 20
+            try:
+                while time.monotonic() < deadline:
+                    original(writer, part, copy, options)
+                    writer.commit()
+            finally:
+                time.sleep(0.2)
+                with ended.open("a") as log:
+                    print(os.path.isdir(os.path.dirname(copy)) and time.monotonic() < deadline, file=log)
+
+        endless.original = original
+        _tasks._add_cut = endless
+
+    def interrupt():
+        while not started.exists():
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    client.wait_for_workers(2, timeout=120)
+    client.run(arm)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Thread(target=interrupt, daemon=True).start()
+            gramstore.dask.build("set", "genes.fa", client=client, shards=4)
+        assert set(ended.read_text().split()) == {"True"}
+        assert not Path("set").exists()
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        client.run(lambda: setattr(_tasks, "_add_cut", _tasks._add_cut.original))
+    assert len(gramstore.dask.build("set", "genes.fa", client=client, shards=4)) == len(single)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there are directories synced")
+def test_a_file_system_may_be_unable_to_sync_a_directory_but_not_fail_at_it(monkeypatch):
+    def write_while_failing_with(number):
+        def fsync(descriptor):
+            if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+                raise OSError(number, os.strerror(number))
+
+        monkeypatch.setattr(os, "fsync", fsync)
+        _manifest.write("set", "set/staging", manifest)
+
+    manifest = _manifest.Manifest("dna", ())
+    os.makedirs("set/staging")
+    write_while_failing_with(errno.EINVAL)
+    assert _manifest.read("set") == manifest
+    with pytest.raises(OSError, match=os.strerror(errno.EIO)):
+        write_while_failing_with(errno.EIO)
 
 
 def lose_records(stores):

@@ -12,11 +12,12 @@ import pytest
 from support import letters
 
 import gramstore
+from gramstore import _native
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals, pipes and fork")
 
 # Work that ignores the signal runs into this, and the interrupt is raised only afterwards.
-PATIENCE = 20
+TIMEOUT = 20
 
 
 @contextmanager
@@ -31,7 +32,7 @@ def interrupted():
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)
-    assert time.monotonic() - started < PATIENCE
+    assert time.monotonic() - started < TIMEOUT
 
 
 def bases(count):
@@ -48,10 +49,10 @@ def large(tmp_path_factory):
 @pytest.mark.parametrize(
     "act",
     [
-        lambda store, long: next(store.search(long, 10_000, timeout=PATIENCE)),
-        lambda store, long: store.count(long, 10_000, timeout=PATIENCE),
-        lambda store, long: store.search_many([long] * 3, 10_000, timeout=PATIENCE),
-        lambda store, long: next(store.similar(long, top=1, moves=True, timeout=PATIENCE)),
+        lambda store, long: next(store.search(long, 10_000, timeout=TIMEOUT)),
+        lambda store, long: store.count(long, 10_000, timeout=TIMEOUT),
+        lambda store, long: store.search_many([long] * 3, 10_000, timeout=TIMEOUT),
+        lambda store, long: next(store.similar(long, top=1, moves=True, timeout=TIMEOUT)),
     ],
     ids=["search", "count", "search_many", "similar"],
 )
@@ -61,8 +62,16 @@ def test_a_long_scan_with_no_rows_stops(large, act):
         act(large, long)
 
 
+def test_a_stop_flag_ends_a_scan_on_its_thread_alone(large):
+    flag = _native.StopFlag()
+    threading.Timer(0.05, flag.set).start()
+    with flag, pytest.raises(gramstore.Error, match="cancelled"):
+        large.count(letters(2, 30_000), 10_000, timeout=TIMEOUT)
+    assert large.count("ACGT", limit=1) == 1
+
+
 def test_a_search_for_passages_stops_short_of_its_row(large):
-    rows = large.search_moves(letters(2, 1000), top=1)
+    rows = large.passages(letters(2, 1000), top=1)
     with interrupted():
         next(rows)
     assert list(rows) == []
@@ -73,7 +82,7 @@ def test_a_search_for_passages_stops_short_of_its_row(large):
 def test_a_build_that_waits_for_input_stops_and_leaves_nothing():
     os.mkfifo("pipe")
     with open("pipe", "r+b", buffering=0) as pipe:
-        closer = threading.Timer(PATIENCE, pipe.close)
+        closer = threading.Timer(TIMEOUT, pipe.close)
         closer.start()
         try:
             with interrupted():
@@ -103,7 +112,7 @@ def test_a_forked_child_searches_afresh():
     begun = store.search("rope")
     time.sleep(0.1)
     if (child := os.fork()) == 0:
-        signal.alarm(PATIENCE)
+        signal.alarm(TIMEOUT)
         status = 1
         try:
             with pytest.raises(RuntimeError, match="fork"):

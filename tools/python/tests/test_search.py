@@ -127,3 +127,19 @@ def test_threads_share_a_store_and_it_pickles(notes):
     with ThreadPoolExecutor(4) as pool:
         assert set(pool.map(lambda _: tuple(notes.search("rope")), range(200))) == {tuple(notes.search("rope"))}
     assert [record.name for record in pickle.loads(pickle.dumps(notes))] == list(NOTES)
+
+
+def test_the_cache_policy_changes_the_hits_and_no_row():
+    text = letters(5, 600_000, "abcdefghijklmnopqrstuvwxyz")
+    gramstore.from_records("s", [text])
+
+    def search_with(policy):
+        store = gramstore.open("s", cache="256KiB", cache_policy=policy)
+        searches = [store.search(text[at : at + 20], 2, method="partition") for at in range(0, len(text), 3_001)]
+        return [list(rows) for rows in searches], sum(rows.stats["cache_hits"] for rows in searches)
+
+    (lru_rows, lru_hits), (s3fifo_rows, s3fifo_hits) = search_with("lru"), search_with("s3fifo")
+    assert lru_rows == s3fifo_rows and all(lru_rows)
+    assert lru_hits != s3fifo_hits
+    with pytest.raises(gramstore.InvalidError, match="lru"):
+        gramstore.open("s", cache_policy="clock")

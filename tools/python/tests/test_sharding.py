@@ -101,8 +101,19 @@ def test_blocks_may_end_anywhere(monkeypatch):
     part = _parts.Part("f", "f", True, _parts.stamp_of(os.stat("f")), 0, len(data), format="fasta")
     for block in range(1, 9):
         monkeypatch.setattr(_parts, "_BLOCK", block)
-        assert _parts.survey(part) == (12, True)
+        assert _parts.count_lines(part) == (12, True)
         assert _parts.find_cut("f", "fasta", 6, len(data)) == data.index(b"\n>", 5) + 1
     Path("f").write_bytes(data + b"more")
     with pytest.raises(gramstore.InputError, match="changed"):
-        _parts.survey(part)
+        _parts.count_lines(part)
+
+
+def test_zstd_that_starts_with_a_skippable_frame_stays_whole(client):
+    text = LATIN.encode()
+    skippable = b"\x5a\x2a\x4d\x18" + (4).to_bytes(4, "little") + b"skip"
+    header = b"\x28\xb5\x2f\xfd\x60" + (len(text) - 256).to_bytes(2, "little")
+    raw_block = (len(text) << 3 | 1).to_bytes(3, "little") + text
+    Path("lines.zst").write_bytes(skippable + header + raw_block)
+    shards, said = build_both(client, "lines.zst", alphabet="bytes")
+    assert (len(shards.stores), len(shards)) == (1, 90)
+    assert "lines.zst: all of it goes into one shard" in said

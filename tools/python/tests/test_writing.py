@@ -1,4 +1,6 @@
 import gzip
+import mmap
+import time
 from pathlib import Path
 
 import pytest
@@ -80,3 +82,16 @@ def test_tables_take_their_fields_and_skipped_files_are_named():
     with pytest.warns(gramstore.InputWarning, match=r"in/image\.png: skipped: binary"):
         store = gramstore.build("s", ["in"], text_field="name", name_field="id", delimiter=";", encoding="latin1")
     assert store["7"].text == "Zoë"
+
+
+def test_checksum_finds_a_change_made_through_a_memory_mapping():
+    Path("a.txt").write_text("a rope")
+    store = gramstore.build("s", "a.txt")
+    with open("a.txt", "r+b") as file, mmap.mmap(file.fileno(), 0) as mapping:
+        mapping[2:3] = b"r"
+        # A file that has just changed is compared in any case.
+        time.sleep(2.1)
+        assert store.sync("a.txt").files == 0
+        mapping[2:3] = b"p"
+        assert store.sync("a.txt", checksum=True).files == 1
+    assert [record.text for record in store] == ["a pope"]

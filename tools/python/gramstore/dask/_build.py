@@ -42,12 +42,15 @@ def build(
     Each shard takes about `shard_size` bytes of input, unless `shards` says how many there are to be at most.
     `memory` and `threads` (1) are each task's. The set appears, or replaces the old one, only when it is whole.
     """
-    root, size = _options.absolute(path), _options.size(shard_size)
+    root = _options.absolute(path)
+    size = _options.size(shard_size)
     if size < 1 or (shards is not None and shards < 1):
         raise InvalidError("shard_size and shards must be at least 1")
-    _admit(root, force)
-    is_new, name = not os.path.exists(root), f"build-{uuid.uuid4().hex}"
-    folder, cluster = os.path.join(root, name), Cluster(client)
+    _check_target(root, force)
+    is_new = not os.path.exists(root)
+    name = f"build-{uuid.uuid4().hex}"
+    folder = os.path.join(root, name)
+    cluster = Cluster(client)
     os.makedirs(os.path.join(folder, SCRATCH))
     try:
         try:
@@ -70,7 +73,7 @@ def build(
         raise
 
 
-def _admit(root: str, force: bool) -> None:
+def _check_target(root: str, force: bool) -> None:
     entries = os.listdir(root) if os.path.exists(root) else []
     if _manifest.NAME in entries:
         if not force:

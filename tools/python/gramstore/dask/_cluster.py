@@ -1,10 +1,13 @@
 """Running tasks on the user's cluster, or on one of our own. Scheduling and retries are Dask's."""
 
+import uuid
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any, TypeVar
 
-from distributed import Client, LocalCluster, as_completed, default_client
+from distributed import Client, Future, LocalCluster, as_completed, default_client
+
+from ._running import Call, stop
 
 Result = TypeVar("Result")
 
@@ -41,33 +44,36 @@ class Cluster:
         return self._local
 
     def run(self, task: Callable[..., Result], calls: Sequence[tuple[Any, ...]]) -> list[Result]:
-        """The result of each call, in order. The first to fail ends them all."""
+        """The result of each call, in order. A failure or Ctrl-C ends them all: none is running when this raises."""
         if not calls:
             return []
-        client, name = self.client, f"gramstore_{task.__name__}"
-        # Dask looks into lists and tuples for tasks of its own, and leaves other objects alone.
-        futures = client.map(_Call.run, [_Call(task, call) for call in calls], key=name, pure=False)
+        client = self.client
+        job = uuid.uuid4().hex
+        futures: list[Future[Result]] = []
         try:
-            # Each result is fetched as it comes, and is then safe from its worker's death.
-            results = {}
-            for future, result in as_completed(futures, with_results=True, loop=client.loop):
-                # Dask raises a task's error, but hands over a cancellation as if it were a result.
-                if isinstance(result, BaseException):
-                    raise result
-                results[future.key] = result
-            return [results[future.key] for future in futures]
-        finally:
-            client.cancel(futures)
+            tasks = [Call(job, task, call) for call in calls]
+            futures = client.map(Call.run, tasks, key=f"gramstore_{task.__name__}", pure=False)
+            results = _gather(client, futures)
+        except BaseException:
+            # If the cluster is gone, so are its tasks, and the first error is the one to raise.
+            with suppress(Exception):
+                client.cancel(futures)
+                client.run(stop, job, on_error="ignore")
+            raise
+        client.cancel(futures)
+        return results
 
     def close(self) -> None:
         self._local = None
         self._owned.close()
 
 
-class _Call:
-    def __init__(self, task: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self.task = task
-        self.arguments = arguments
-
-    def run(self) -> Any:
-        return self.task(*self.arguments)
+def _gather(client: Client, futures: "list[Future[Result]]") -> list[Result]:
+    """Each result is fetched as it comes, and is then safe from its worker's death."""
+    results = {}
+    for future, result in as_completed(futures, with_results=True, loop=client.loop):
+        # Dask raises a task's error, but hands over a cancellation as if it were a result.
+        if isinstance(result, BaseException):
+            raise result
+        results[future.key] = result
+    return [results[future.key] for future in futures]

@@ -1,5 +1,6 @@
 """The file that says which shards make up a set, and what each holds."""
 
+import errno
 import json
 import os
 import zlib
@@ -11,6 +12,8 @@ from .._errors import DamagedError, NewerFormatError, NotAStoreError
 
 NAME = "shards.json"
 _FORMAT = 1
+# Some network and FUSE file systems cannot sync a directory, and so have nothing to wait for.
+_NO_DIRECTORY_SYNC = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 @dataclass(frozen=True)
@@ -80,5 +83,8 @@ def sync_directory(path: str) -> None:
         descriptor = os.open(path, os.O_RDONLY)
         try:
             os.fsync(descriptor)
+        except OSError as error:
+            if error.errno not in _NO_DIRECTORY_SYNC:
+                raise
         finally:
             os.close(descriptor)

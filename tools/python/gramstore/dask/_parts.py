@@ -1,4 +1,4 @@
-"""Parts of files, and the places where a file may be cut so that its parts hold just the records of the whole."""
+"""Parts of files, and the offsets where a file may be cut so that its parts hold just the records of the whole."""
 
 import codecs
 import os
@@ -22,8 +22,10 @@ _CUTS = {
     "fasta": re.compile(rb"\n(?=>)"),
     "fastq": re.compile(rb"\n(?=%s)" % _FASTQ_RECORD),
 }
-# Compressors, and the marks of UTF-16.
-_OPAQUE_STARTS = (b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ", b"BZh", b"\xff\xfe", b"\xfe\xff")
+_COMPRESSED_STARTS = (b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ", b"BZh")
+# A zstd file may start with a skippable frame, as those of pzstd do.
+_SKIPPABLE_STARTS = tuple(bytes([first]) + b"\x2a\x4d\x18" for first in range(0x50, 0x60))
+_OPAQUE_STARTS = (*_COMPRESSED_STARTS, *_SKIPPABLE_STARTS, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # In these a line cannot be decoded without those before it.
 _STATEFUL_ENCODINGS = re.compile(r"utf.?(16|32)|ucs|unicode|2022", re.IGNORECASE)
 
@@ -47,6 +49,7 @@ class Part:
         with open(self.path, "rb") as file:
             file.seek(self.start)
             for at in range(self.start, self.end, _BLOCK):
+                _native.check_stop()
                 yield file.read(min(_BLOCK, self.end - at))
         self.check_unchanged()
 
@@ -61,7 +64,7 @@ def stamp_of(status: os.stat_result) -> tuple[int, int]:
 
 
 def cuttable_format(file: Part, is_raw: bool, reading: dict[str, Any]) -> tuple[str, bool] | None:
-    """The file's format and whether it has UTF-8's mark, if its records can be told apart from any place on."""
+    """The file's format and whether it has UTF-8's mark, if its records can be told apart from any offset on."""
     format = _native.format_of(file.path, is_raw, reading)
     if format not in _CUTS or (format == "text" and reading.get("records") == "file"):
         return None
@@ -81,6 +84,7 @@ def find_cut(path: str, format: str, start: int, end: int) -> int | None:
     """The start of a record, from byte `start` on and not after `end`. One that is missed only makes a part longer."""
     with open(path, "rb") as file:
         for at in range(start - 1, end - 1, _BLOCK):
+            _native.check_stop()
             file.seek(at)
             length = min(_BLOCK, end - 1 - at)
             for found in _CUTS[format].finditer(file.read(length + _AHEAD)):
@@ -91,9 +95,11 @@ def find_cut(path: str, format: str, start: int, end: int) -> int | None:
     return None
 
 
-def survey(part: Part) -> tuple[int, bool]:
+def count_lines(part: Part) -> tuple[int, bool]:
     """How many lines end in the part, and whether it is valid UTF-8."""
-    lines, is_utf8, is_after_cr = 0, True, False
+    lines = 0
+    is_utf8 = True
+    is_after_cr = False
     decoder = codecs.getincrementaldecoder("utf-8")()
     for block in part.blocks():
         lines += block.count(b"\n")

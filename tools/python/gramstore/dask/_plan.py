@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import InvalidError
 from .._options import absolute
 from ._cluster import Cluster
-from ._parts import Part, cuttable_format, find_cut, stamp_of, survey
+from ._parts import Part, count_lines, cuttable_format, find_cut, stamp_of
 
 
 def whole_file(name: str, is_explicit: bool) -> Part:
@@ -42,18 +42,21 @@ class Planner:
 
     def _cut(self, files: list[Part]) -> list[list[Part]]:
         """The parts of each file."""
-        files, calls, owners = list(files), [], []
+        files = list(files)
+        calls = []
+        owners = []
         for index, offset in enumerate(accumulate((file.end for file in files[:-1]), initial=0) if files else []):
             file = files[index]
-            places = range(self.shard_size - offset % self.shard_size, file.end, self.shard_size)
-            if not places or file.end <= self.shard_size // 2:
+            offsets = range(self.shard_size - offset % self.shard_size, file.end, self.shard_size)
+            if not offsets or file.end <= self.shard_size // 2:
                 continue
             if (found := cuttable_format(file, self.is_raw, self.reading)) is None:
                 self._leave_whole(file, "only uncompressed FASTA, four-line FASTQ and lines of text can be cut")
                 continue
-            files[index] = replace(file, format=found[0], is_utf8=found[1])
-            calls += [(file.path, found[0], place, min(place + self.shard_size, file.end)) for place in places]
-            owners += [index] * len(places)
+            format, is_utf8 = found
+            files[index] = replace(file, format=format, is_utf8=is_utf8)
+            calls += [(file.path, format, start, min(start + self.shard_size, file.end)) for start in offsets]
+            owners += [index] * len(offsets)
         cuts: dict[int, list[int]] = {}
         for index, cut in zip(owners, self.cluster.run(find_cut, calls), strict=True):
             if cut is not None:
@@ -65,14 +68,15 @@ class Planner:
 
     def _number_lines(self, files: list[Part], cut: list[list[Part]]) -> list[list[Part]]:
         """Gives parts their first lines and their encoding, and joins again those of which that is unknown."""
-        surveys = iter(self.cluster.run(survey, [(part,) for parts in cut if len(parts) > 1 for part in parts]))
+        calls = [(part,) for parts in cut if len(parts) > 1 for part in parts]
+        counts = iter(self.cluster.run(count_lines, calls))
         encoding = self.reading.get("encoding", "auto").lower()
         numbered = []
         for file, parts in zip(files, cut, strict=True):
             if len(parts) == 1:
                 numbered.append([file])
                 continue
-            lines, valid = zip(*(next(surveys) for _ in parts), strict=True)
+            lines, valid = zip(*(next(counts) for _ in parts), strict=True)
             is_utf8 = parts[0].is_utf8 or encoding in ("utf-8", "utf8") or (encoding == "auto" and all(valid))
             if encoding == "auto" and not is_utf8 and not self.is_raw:
                 self._leave_whole(file, "it is not UTF-8; name its encoding= to have it cut")

@@ -11,7 +11,7 @@ from distributed import Client
 
 from .. import _options
 from .._many import Columns, Patterns, identify, name_columns
-from .._options import MovesOptions, Path, SearchOptions, SimilarOptions, Size, Text
+from .._options import CachePolicy, PassageOptions, Path, SearchOptions, SimilarOptions, Size, Text
 from .._rows import Match, Passage, Similar, make_similar, warn_of_undecided
 from . import _manifest, _merge, _tasks
 from ._cluster import Cluster
@@ -62,7 +62,8 @@ class Shards:
             first = self.search(pattern, k, **one_row)
             if not first:
                 return 0
-            k, options = first[0].cost, {**options, "best": False, "error_rate": None}
+            k = first[0].cost
+            options = {**options, "best": False, "error_rate": None}
         total: int = sum(self._cluster.run(_tasks.ask, self._calls("count", pattern, {"k": k, **options})))
         limit = options.get("limit")
         return total if limit is None else min(total, limit)
@@ -72,10 +73,12 @@ class Shards:
     ) -> Columns:
         """As `Store.search_many`. `threads` are each task's."""
         ids, texts = identify(patterns)
-        given, firsts = {"k": k, "threads": threads, **options}, range(0, len(texts), _PATTERNS_A_TASK)
+        given = {"k": k, "threads": threads, **options}
+        firsts = range(0, len(texts), _PATTERNS_A_TASK)
         groups = [slice(first, first + _PATTERNS_A_TASK) for first in firsts]
         calls = [call for group in groups for call in self._calls("search_many", texts[group], ids[group], given)]
-        answers, shards = self._cluster.run(_tasks.ask, calls), len(self._manifest.shards)
+        answers = self._cluster.run(_tasks.ask, calls)
+        shards = len(self._manifest.shards)
         columns: list[list[Any]] = [[] for _ in range(1 + len(Match._fields))]
         for number, first in enumerate(firsts):
             own = answers[number * shards : (number + 1) * shards]
@@ -87,7 +90,8 @@ class Shards:
 
     def similar(self, string: Text, k: int | None = None, **options: Unpack[SimilarOptions]) -> list[Similar]:
         """As `Store.similar`."""
-        given, top = {"k": k, **options, "undecided": True}, options.get("top")
+        given = {"k": k, **options, "undecided": True}
+        top = options.get("top")
         rows = self._rows(make_similar, "similar", string, given)
         if top is not None:
             nearest = _merge.top((row for row in rows if not row.undecided), attrgetter("cost"), top)
@@ -101,10 +105,15 @@ class Shards:
         warn_of_undecided(sum(row.undecided for row in rows), stacklevel=2)
         return [row for row in rows if not row.undecided]
 
-    def search_moves(self, pattern: Text, **options: Unpack[MovesOptions]) -> list[Passage]:
-        """As `Store.search_moves`."""
-        rows, top = self._rows(Passage._make, "search_moves", pattern, options), options.get("top")
+    def passages(self, pattern: Text, **options: Unpack[PassageOptions]) -> list[Passage]:
+        """As `Store.passages`."""
+        rows = self._rows(Passage._make, "passages", pattern, options)
+        top = options.get("top")
         return rows if top is None else _merge.top(rows, attrgetter("score"), top)
+
+    def search_moves(self, pattern: Text, **options: Unpack[PassageOptions]) -> list[Passage]:
+        """The former name of `passages`."""
+        return self.passages(pattern, **options)
 
     def check(self) -> list[Exception]:
         """Reads every page of every shard. Returns what is wrong: nothing, if all is well."""
@@ -130,9 +139,20 @@ class Shards:
         return f"gramstore.dask.open({self.path!r})"
 
 
-def open(path: Path, *, client: Client | None = None, cache: Size | None = None, direct: bool = False) -> Shards:
-    """Opens a set of shards. `cache` and `direct` are each task's, as in `gramstore.open`.
+def open(
+    path: Path,
+    *,
+    client: Client | None = None,
+    cache: Size | None = None,
+    direct: bool = False,
+    cache_policy: CachePolicy | None = None,
+) -> Shards:
+    """Opens a set of shards. `cache`, `direct` and `cache_policy` are each task's, as in `gramstore.open`.
 
     Without `client` it uses Dask's default one or, if there is none, starts a cluster on this machine's loopback.
     """
-    return Shards(_options.absolute(path), Cluster(client), _options.native({"cache": cache, "direct": direct}))
+    return Shards(
+        _options.absolute(path),
+        Cluster(client),
+        _options.native({"cache": cache, "direct": direct, "cache_policy": cache_policy}),
+    )

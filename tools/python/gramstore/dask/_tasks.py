@@ -39,7 +39,8 @@ def build_shard(
 
 
 def _build_in(attempt: str, parts: list[Part], creating: dict[str, Any], reading: dict[str, Any]) -> str:
-    store, warnings = os.path.join(attempt, "store"), []
+    store = os.path.join(attempt, "store")
+    warnings = []
     writer = _native.Writer(store, creating, False)
     try:
         for part in parts:
