@@ -106,6 +106,8 @@ pub type MovesQuery = PassageQuery;
 #[deprecated(note = "renamed to `PassageStats`")]
 pub type MovesStats = PassageStats;
 
+#[cfg(all(test, target_arch = "x86_64"))]
+mod avx512_model;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -33,7 +33,9 @@ mod reader;
 mod spool;
 mod writer;
 
-pub use disk::{Directory, Disk, DiskFile, Fault, FaultyDisk, IoMode, Lock, MemoryDisk, ReadRequest};
+pub use disk::{Directory, Disk, DiskFile, IoMode, Lock, MemoryDisk, ReadRequest};
+#[doc(hidden)]
+pub use disk::{Fault, FaultyDisk};
 pub use error::{Error, Result};
 pub use file::{Extent, PageFile, Region};
 #[doc(hidden)]

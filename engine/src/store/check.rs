@@ -30,8 +30,7 @@ pub(super) fn check(shared: &Shared) -> Result<Vec<Error>> {
         }
         // Indexes are compared with the records, so only with sound ones.
         if opened_cleanly && problems.len() == before {
-            let indexes =
-                snapshot.scope().indexes.iter().filter(|kind| live.segment.section(kind.owner(), 0).is_some());
+            let indexes = snapshot.scope().indexes.iter().filter(|kind| kind.is_in(&live.segment));
             problems.extend(
                 indexes.filter_map(|&kind| driver(kind).audit(&live.segment, shared.options.thread_count()).err()),
             );

@@ -60,8 +60,7 @@ impl Info {
 
 impl IndexInfo {
     fn of(kind: IndexKind, segments: &[Live]) -> Result<Self> {
-        let indexed =
-            segments.iter().map(|live| &live.segment).filter(|segment| segment.section(kind.owner(), 0).is_some());
+        let indexed = segments.iter().map(|live| &live.segment).filter(|segment| kind.is_in(segment));
         let figures = match indexed.max_by_key(|segment| segment.text.bytes()) {
             Some(largest) => driver(kind).describe(largest)?,
             None => Vec::new(),

@@ -62,11 +62,45 @@ mod x86 {
         }
     }
 
-    impl Gather for Avx512 {
-        #[inline(always)]
-        fn plane<const BIT: i32>(self, block: &[u8; 64]) -> u64 {
-            // SAFETY: `self` proves AVX-512 F and BW, and the unaligned load reads exactly the block.
-            unsafe { _mm512_test_epi8_mask(_mm512_loadu_si512(block.as_ptr().cast()), _mm512_set1_epi8(1 << BIT)) }
+    /// Implements [`Gather`] over whichever intrinsics are in scope, so that tests can run it over scalar models of them.
+    macro_rules! gather_with_avx512 {
+        ($proof:ty) => {
+            impl Gather for $proof {
+                #[inline(always)]
+                fn plane<const BIT: i32>(self, block: &[u8; 64]) -> u64 {
+                    // SAFETY: `self` proves that the intrinsics can run, and the unaligned load reads exactly the block.
+                    unsafe {
+                        _mm512_test_epi8_mask(_mm512_loadu_si512(block.as_ptr().cast()), _mm512_set1_epi8(1 << BIT))
+                    }
+                }
+            }
+        };
+    }
+
+    gather_with_avx512!(Avx512);
+
+    #[cfg(test)]
+    mod tests {
+        use super::super::{Gather, Portable};
+        use crate::avx512_model::*;
+
+        #[derive(Clone, Copy)]
+        struct Modelled;
+
+        gather_with_avx512!(Modelled);
+
+        fn planes(gather: impl Gather, block: &[u8; 64]) -> [u64; 5] {
+            [Gather::plane::<0>, Gather::plane::<1>, Gather::plane::<2>, Gather::plane::<3>, Gather::plane::<4>]
+                .map(|plane| plane(gather, block))
+        }
+
+        #[test]
+        fn the_avx512_gather_agrees_with_the_portable_one_over_models() {
+            let mut random = fastrand::Rng::with_seed(1);
+            for _ in 0..200 {
+                let block = std::array::from_fn(|_| random.u8(..));
+                assert_eq!(planes(Modelled, &block), planes(Portable, &block));
+            }
         }
     }
 }

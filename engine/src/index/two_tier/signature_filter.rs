@@ -83,7 +83,7 @@ pub(super) fn filter_one_by_one(
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
-mod x86 {
+pub(super) mod x86 {
     use std::arch::x86_64::*;
 
     use super::*;
@@ -99,39 +99,58 @@ mod x86 {
         filter_one_by_one(page, slots, string, allowance, visit);
     }
 
-    #[target_feature(enable = "avx512f,avx512vpopcntdq,popcnt")]
-    pub fn filter_eight_at_once(
-        page: Columns,
-        slots: Range<usize>,
-        string: Signature,
-        allowance: &Allowance,
-        mut visit: impl FnMut(usize, u32),
-    ) {
-        let all = |value: u32| _mm512_set1_epi64(value.into());
-        let Allowance { k, longer, shorter, loss } = *allowance;
-        let excess = |words: &[[u8; 8]; 8], other: u64| {
-            // SAFETY: the reference is to 64 bytes, and the load needs no alignment.
-            let own = unsafe { _mm512_loadu_si512(words.as_ptr().cast()) };
-            let other = _mm512_set1_epi64(other as i64);
-            let extra = _mm512_add_epi64(_mm512_popcnt_epi64(_mm512_andnot_si512(other, own)), all(shorter));
-            _mm512_max_epu64(extra, _mm512_add_epi64(_mm512_popcnt_epi64(_mm512_andnot_si512(own, other)), all(longer)))
-        };
-        let eights = slots.start / 8..slots.end.div_ceil(8);
-        let frequencies = page.frequencies.as_chunks().0;
-        let grams = page.grams.as_chunks().0;
-        for ((eight, frequencies), grams) in eights.clone().zip(&frequencies[eights.clone()]).zip(&grams[eights]) {
-            let edits = excess(frequencies, string.frequencies);
-            let lost =
-                _mm512_add_epi64(excess(grams, string.grams), _mm512_mul_epu32(edits, all(loss.any - loss.edit)));
-            let mut passed =
-                _mm512_mask_cmple_epu64_mask(_mm512_cmple_epu64_mask(edits, all(k)), lost, all(k * loss.any));
-            while passed != 0 {
-                let slot = 8 * eight + passed.trailing_zeros() as usize;
-                passed &= passed - 1;
-                if slots.contains(&slot) {
-                    filter_one_by_one(page, slot..slot + 1, string, allowance, &mut visit);
+    /// Defines the kernel over whichever intrinsics are in scope, so that tests can run it over scalar models of them.
+    macro_rules! define_eight_at_once {
+        ($(#[$attribute:meta])*) => {
+            $(#[$attribute])*
+            pub fn filter_eight_at_once(
+                page: Columns,
+                slots: Range<usize>,
+                string: Signature,
+                allowance: &Allowance,
+                mut visit: impl FnMut(usize, u32),
+            ) {
+                let all = |value: u32| _mm512_set1_epi64(value.into());
+                let Allowance { k, longer, shorter, loss } = *allowance;
+                let excess = |words: &[[u8; 8]; 8], other: u64| {
+                    // SAFETY: the reference is to 64 bytes, and the load needs no alignment.
+                    let own = unsafe { _mm512_loadu_si512(words.as_ptr().cast()) };
+                    let other = _mm512_set1_epi64(other as i64);
+                    let extra = _mm512_add_epi64(_mm512_popcnt_epi64(_mm512_andnot_si512(other, own)), all(shorter));
+                    let lacking = _mm512_add_epi64(_mm512_popcnt_epi64(_mm512_andnot_si512(own, other)), all(longer));
+                    _mm512_max_epu64(extra, lacking)
+                };
+                let eights = slots.start / 8..slots.end.div_ceil(8);
+                let frequencies = &page.frequencies.as_chunks().0[eights.clone()];
+                let grams = &page.grams.as_chunks().0[eights.clone()];
+                for ((eight, frequencies), grams) in eights.zip(frequencies).zip(grams) {
+                    let edits = excess(frequencies, string.frequencies);
+                    let unused_loss = _mm512_mul_epu32(edits, all(loss.any - loss.edit));
+                    let lost = _mm512_add_epi64(excess(grams, string.grams), unused_loss);
+                    let mut passed =
+                        _mm512_mask_cmple_epu64_mask(_mm512_cmple_epu64_mask(edits, all(k)), lost, all(k * loss.any));
+                    while passed != 0 {
+                        let slot = 8 * eight + passed.trailing_zeros() as usize;
+                        passed &= passed - 1;
+                        if slots.contains(&slot) {
+                            filter_one_by_one(page, slot..slot + 1, string, allowance, &mut visit);
+                        }
+                    }
                 }
             }
-        }
+        };
+    }
+
+    define_eight_at_once! {
+        #[target_feature(enable = "avx512f,avx512vpopcntdq,popcnt")]
+    }
+
+    /// The same kernel, for any processor.
+    #[cfg(test)]
+    pub mod modelled {
+        use super::super::*;
+        use crate::avx512_model::*;
+
+        define_eight_at_once! {}
     }
 }

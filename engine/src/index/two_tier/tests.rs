@@ -50,8 +50,17 @@ fn the_fast_signature_filter_agrees_with_the_plain() {
         let (slots, mut fast, mut plain) =
             (random.usize(..90)..random.usize(90..=PAGE_MEMBERS), Vec::new(), Vec::new());
         filter_signatures(page, slots.clone(), page.signature(0), &allowance, |slot, edits| fast.push((slot, edits)));
-        filter_one_by_one(page, slots, page.signature(0), &allowance, |slot, edits| plain.push((slot, edits)));
+        filter_one_by_one(page, slots.clone(), page.signature(0), &allowance, |slot, edits| plain.push((slot, edits)));
         assert_eq!(fast, plain);
+        #[cfg(target_arch = "x86_64")]
+        {
+            use super::signature_filter::x86::modelled::filter_eight_at_once;
+            let mut modelled = Vec::new();
+            filter_eight_at_once(page, slots, page.signature(0), &allowance, |slot, edits| {
+                modelled.push((slot, edits))
+            });
+            assert_eq!(modelled, plain);
+        }
         passed += plain.len();
     }
     assert!((5_000..50_000).contains(&passed), "{passed}");
