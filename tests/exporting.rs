@@ -83,3 +83,16 @@ fn normalize_counts_wherever_it_stands() {
     assert_eq!(sandbox.records("s"), [r"a=e\xcc\x81"]);
     sandbox.write("a", export(&"e".repeat(300_000))).refuses("build t a", "256 KiB");
 }
+
+#[test]
+fn an_export_that_a_json_tool_rewrote_is_still_one() {
+    let sandbox = Sandbox::new();
+    let object = r#"{ "name": "a", "text": "ACGT", "gramstore": "dna" }"#;
+    for file in [object.to_owned(), format!("[\n  {object}\n]")] {
+        sandbox.write("e", file).ok("build s e --force");
+        assert_eq!((sandbox.records("s"), &sandbox.info("s")["alphabet"]), (vec!["a=ACGT".into()], &"dna".into()));
+    }
+    sandbox.write("e", r#"{ "name": "a", "gramstore": "dna" }"#).ok("build s e --force");
+    assert!(sandbox.records("s")[0].starts_with("e:1={"));
+    sandbox.write("e", r#"{"gramstore":"dna","name":"a","text":null}"#).refuses("build t e", "needs a string");
+}

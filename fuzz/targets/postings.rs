@@ -37,8 +37,10 @@ static PAIRS: LazyLock<Sample> = LazyLock::new(|| {
 
 static FILES: LazyLock<[(Shape, Built, Vec<u8>); 3]> = LazyLock::new(|| {
     CUTS.map(|cut| {
-        let (disk, shape) = (MemoryDisk::default(), Shape { bits: 8, depth: 8, cut });
-        let (mut out, scratch) = (PageWriter::create(&disk, "f", 1).unwrap(), Arc::new(disk.clone()) as Arc<dyn Disk>);
+        let disk = MemoryDisk::default();
+        let shape = Shape { bits: 8, depth: 8, cut };
+        let mut out = PageWriter::create(&disk, "f", 1).unwrap();
+        let scratch = Arc::new(disk.clone()) as Arc<dyn Disk>;
         let budget = Budget { memory: 1 << 24, threads: 1, progress: &|_| true };
         let built = build_lists(&scratch, &mut out, &*PAIRS, 3_600, shape, budget).unwrap();
         out.finish().unwrap();
@@ -50,7 +52,8 @@ static FILES: LazyLock<[(Shape, Built, Vec<u8>); 3]> = LazyLock::new(|| {
 fn look_up(reader: &mut Reader, dictionary: &Dictionary, lists: &Region, [first, width, how]: [u8; 3]) -> Result<()> {
     let low = u64::from(first) << 56;
     let ranges = [low..=low.saturating_add((u64::from(width) + 1) << 53), PAIRS.keys[0]..=PAIRS.keys[0]];
-    let (mut cursor, mut inputs) = (dictionary.cursor(), Vec::new());
+    let mut cursor = dictionary.cursor();
+    let mut inputs = Vec::new();
     for (piece, found) in (0..).zip(dictionary.find(reader, &ranges)?) {
         dictionary.keys(reader, &mut cursor, found.lists.start)?;
         dictionary.lists(reader, &mut cursor, &found, |list| inputs.push(Input::new(&list, piece.into(), piece, 1)))?;
@@ -74,7 +77,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let file = PageFile::open(&disk, "f", 1, (bytes.len() / PAGE_SIZE) as u64, IoMode::Buffered).unwrap();
     let [lists, dictionary] =
         [built.lists, built.dictionary].map(|extent| Region::new(file.clone(), extent, 0).unwrap());
-    let (reader, dictionary) = (&mut Reader::new(BufferPool::new(1 << 19)), Dictionary::new(dictionary, *shape));
+    let reader = &mut Reader::new(BufferPool::new(1 << 19));
+    let dictionary = Dictionary::new(dictionary, *shape);
     let outcome = look_up(reader, &dictionary, &lists, [*first, *width, *how]);
     // The audit takes far longer than the rest.
     if *sample >= 240 && audit_lists(reader, &dictionary, &lists, built.list_count, &*PAIRS, 1).is_ok() {

@@ -28,10 +28,13 @@ fn main() -> ExitCode {
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref())
-        .any(|cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe)
+    error.chain().any(|cause| {
+        let failed_write: Option<&io::Error> = match cause.downcast_ref() {
+            Some(gramstore_input::Error::Output(failure)) => Some(failure),
+            _ => cause.downcast_ref(),
+        };
+        failed_write.is_some_and(|failure| failure.kind() == io::ErrorKind::BrokenPipe)
+    })
 }
 
 /// The error and its causes in one line. The libraries' messages hold their causes already.

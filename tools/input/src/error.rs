@@ -75,7 +75,7 @@ pub enum Error {
     Store(#[from] gramstore::Error),
     /// The output of an export could not be written.
     #[error("{0}")]
-    Output(#[source] io::Error),
+    Output(io::Error),
     /// The sink gave up.
     #[error(transparent)]
     Sink(SinkError),

@@ -20,7 +20,8 @@ pub struct Args {
 
 pub fn run(args: Args, mut command: Command) -> Result<Status> {
     // The generator panics if it cannot write.
-    let (mut script, mut out) = (Vec::new(), Stdout::new());
+    let mut script = Vec::new();
+    let mut out = Stdout::new();
     clap_complete::generate(args.shell, &mut command, "gramstore", &mut script);
     out.write_all(&script)?;
     out.flush()?;

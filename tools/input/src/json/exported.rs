@@ -24,6 +24,8 @@ struct Object {
     field: Option<Field>,
     /// By [`Field`].
     seen: [bool; 4],
+    /// Unlike `seen`, this stays false for `null`.
+    has_text: bool,
     name: Vec<u8>,
     description: Vec<u8>,
     normalize: Vec<u8>,
@@ -49,13 +51,16 @@ impl Parser for Exported {
 
 impl Object {
     fn take(&mut self, line: u64, event: JsonEvent<'_>, target: &mut dyn Target) -> Step {
-        let is_complete = self.seen[Field::Name as usize] && self.seen[Field::Text as usize];
+        let is_complete = self.seen[Field::Name as usize] && self.has_text;
         match (event, self.field) {
             (JsonEvent::Key(key), _) => self.start_field(line, key),
             (JsonEvent::Value(part), Some(Field::Name)) => extend_name(&mut self.name, part, line),
             (JsonEvent::Value(part), Some(Field::Description)) => extend_name(&mut self.description, part, line),
             (JsonEvent::Value(part), Some(Field::Normalize)) => extend_name(&mut self.normalize, part, line),
-            (JsonEvent::Value(part), Some(Field::Text)) => target.text(line, part),
+            (JsonEvent::Value(part), Some(Field::Text)) => {
+                self.has_text = true;
+                target.text(line, part)
+            }
             (JsonEvent::Value(_), None) | (JsonEvent::Nested, None | Some(Field::Normalize)) => Ok(()),
             (JsonEvent::EndOfObject, _) if is_complete => self.end(line, target),
             _ => malformed(line, "an exported record needs a string each as \"name\" and \"text\"; correct this one"),
@@ -82,6 +87,7 @@ impl Object {
         }
         target.end(line, Name::Given(&self.name), &self.description)?;
         self.seen = Default::default();
+        self.has_text = false;
         self.name.clear();
         self.description.clear();
         self.normalize.clear();

@@ -18,13 +18,21 @@ pub(crate) struct Origin {
 
 impl Origin {
     /// Reads the first object of a file, as far as `head` goes. `None` if the file is no export.
+    ///
+    /// A JSON tool may have respaced the objects, reordered their keys or put them in an array. Without the usual
+    /// opening, it takes all the keys of an export to pass for one.
     pub fn of(head: &[u8]) -> Option<Self> {
-        let rest = head.strip_prefix(EXPORT_MARK)?;
-        let is_named = |alphabet: &Alphabet| {
-            rest.strip_prefix(alphabet.name().as_bytes()).is_some_and(|after| after.starts_with(b"\""))
-        };
-        let alphabet = Alphabet::ALL.iter().copied().find(is_named)?;
-        Some(Self { alphabet, nfc: first_value(head, NORMALIZE_KEY) != NOT_NORMALIZED })
+        if !matches!(head.trim_ascii_start(), [b'{' | b'[', ..]) {
+            return None;
+        }
+        memchr::memmem::find(head, br#""gramstore""#)?;
+        let first = FirstObject::of(head);
+        if !head.starts_with(EXPORT_MARK) && (first.name.is_none() || first.text.is_none()) {
+            return None;
+        }
+        let named = first.alphabet?;
+        let alphabet = Alphabet::ALL.iter().copied().find(|alphabet| alphabet.name().as_bytes() == named)?;
+        Some(Self { alphabet, nfc: first.normalize.as_deref() != Some(NOT_NORMALIZED) })
     }
 
     /// The start of each object.
@@ -34,19 +42,40 @@ impl Origin {
     }
 }
 
-/// The value of this key in the first object; empty if it has none.
-fn first_value(head: &[u8], wanted: &[u8]) -> Vec<u8> {
-    let mut value = Vec::new();
-    let mut is_wanted = false;
-    // An error ends the scan. A real one is met again, and reported, when the block is parsed.
-    let _ = Scanner::default().feed(head, &mut |line, event| {
-        match event {
-            JsonEvent::Key(key) => is_wanted = key == wanted,
-            JsonEvent::Value(part) if is_wanted => value.extend_from_slice(part),
-            JsonEvent::EndOfObject => return malformed(line, ""),
-            JsonEvent::Value(_) | JsonEvent::Nested => {}
-        }
-        Ok(())
-    });
-    value
+/// The values of an export's keys in the first object of a file.
+#[derive(Default)]
+struct FirstObject {
+    alphabet: Option<Vec<u8>>,
+    normalize: Option<Vec<u8>>,
+    name: Option<Vec<u8>>,
+    text: Option<Vec<u8>>,
+}
+
+impl FirstObject {
+    fn of(head: &[u8]) -> Self {
+        let mut object = Self::default();
+        let mut last_key = Vec::new();
+        // An error ends the scan. A real one is met again, and reported, when the block is parsed.
+        let _ = Scanner::default().feed(head, &mut |line, event| {
+            match event {
+                JsonEvent::Key(key) => last_key = key.to_vec(),
+                JsonEvent::Value(part) => object.add(&last_key, part),
+                JsonEvent::EndOfObject => return malformed(line, ""),
+                JsonEvent::Nested => {}
+            }
+            Ok(())
+        });
+        object
+    }
+
+    fn add(&mut self, key: &[u8], part: &[u8]) {
+        let value = match key {
+            b"gramstore" => &mut self.alphabet,
+            NORMALIZE_KEY => &mut self.normalize,
+            b"name" => &mut self.name,
+            b"text" => &mut self.text,
+            _ => return,
+        };
+        value.get_or_insert_default().extend_from_slice(part);
+    }
 }

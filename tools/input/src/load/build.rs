@@ -63,7 +63,7 @@ impl Loader {
         self.report_skipped(&listing)?;
         let files = listing.into_files();
 
-        let mut ledger = Ledger::new(self.has_ledger, path);
+        let mut ledger = Ledger::new(self.has_ledger);
         let mut entries = ledger.read(&writer);
         let locator = Locator { store: &location, listed: &files, meter: &Meter::new(&self.observer, []) };
         self.report_repeats(&files, locator.locate(&store.snapshot()?, &mut entries)?)?;
@@ -109,7 +109,7 @@ impl Loader {
         }
         let mut ingest = Ingest {
             writer,
-            ledger: Ledger::new(self.has_ledger, path),
+            ledger: Ledger::new(self.has_ledger),
             meter,
             options,
             generation: Generation::new(started, options, &store_location(path)),

@@ -59,7 +59,7 @@ impl Loader {
         let location = store_location(path);
         let generation = Generation::new(started, options, &location);
 
-        let mut ledger = Ledger::new(self.has_ledger, path);
+        let mut ledger = Ledger::new(self.has_ledger);
         let mut entries = ledger.read(&writer);
         let checker = &Meter::new(&self.observer, []);
         let locator = Locator { store: &location, listed: listing.files(), meter: checker };

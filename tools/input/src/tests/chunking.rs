@@ -69,11 +69,13 @@ fn lines() {
 }
 
 fn sequences(random: &mut Rng, with_qualities: bool) -> (String, Vec<String>) {
-    let (mut file, mut expected) = (String::new(), Vec::new());
+    let mut file = String::new();
+    let mut expected = Vec::new();
     let end = random.choice(LINE_ENDS).unwrap();
     for number in 0..random.usize(0..5) {
         let lines: Vec<String> = (0..random.usize(0..4)).map(|_| mix(random, &["A", "cg", "N*", "-"], 9)).collect();
-        let (mark, gap) = (if with_qualities { '@' } else { '>' }, mix(random, &[" ", "\t"], 2));
+        let mark = if with_qualities { '@' } else { '>' };
+        let gap = mix(random, &[" ", "\t"], 2);
         file += &format!("{mark}{gap}r{number} {gap}a >b{gap}{end}{}{end}", lines.join(&format!("{gap}{end}")));
         if with_qualities {
             file += &format!("+{end}");
@@ -100,7 +102,8 @@ fn fastq() {
 fn csv() {
     check(Format::Csv, |random| {
         let end = random.choice(LINE_ENDS).unwrap();
-        let (mut file, mut expected) = ("t,x,n".to_owned(), Vec::new());
+        let mut file = "t,x,n".to_owned();
+        let mut expected = Vec::new();
         for number in 0..random.usize(0..5) {
             let cells = [(); 2].map(|()| mix(random, &["a", " ", "é", ",", "\"", "\n"], 6));
             let [text, other] = cells.clone().map(|cell| match cell.contains([',', '"', '\n']) || random.bool() {
@@ -117,7 +120,8 @@ fn csv() {
 #[test]
 fn json_lines() {
     check(Format::JsonLines, |random| {
-        let (mut file, mut expected) = (String::new(), Vec::new());
+        let mut file = String::new();
+        let mut expected = Vec::new();
         for _ in 0..random.usize(0..5) {
             let text = mix(random, &["a", "é", "\\n", "\\\"", "\\\\", "\\/", "\\u00e9", "\\ud83c\\uDF33", "}"], 8);
             let other = random.choice(["null", "-1.5e+3", "[]", r#"[{"t": "\""}, [true]]"#]).unwrap();

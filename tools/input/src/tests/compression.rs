@@ -33,7 +33,8 @@ fn members_that_span_many_blocks_are_read() {
 #[test]
 fn a_stream_cut_anywhere_is_an_error() {
     for pack in PACKERS {
-        let (first, second) = (pack(b">r1\nACGT\n"), pack(b"GGTTAACC\n"));
+        let first = pack(b">r1\nACGT\n");
+        let second = pack(b"GGTTAACC\n");
         let file = [first.clone(), second].concat();
         for length in (5..file.len()).filter(|&length| length != first.len()) {
             let error = load("a.fa.gz", &file[..length], &plain()).err();

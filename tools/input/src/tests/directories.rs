@@ -76,7 +76,8 @@ fn links_and_pipes_are_read_only_as_arguments() {
     use std::os::unix::ffi::OsStrExt;
 
     let root = tree(&[]);
-    let (pipe, odd_name) = (root.path().join("pipe"), root.path().join(std::ffi::OsStr::from_bytes(b"caf\xe9")));
+    let pipe = root.path().join("pipe");
+    let odd_name = root.path().join(std::ffi::OsStr::from_bytes(b"caf\xe9"));
     fs::write(&odd_name, "").unwrap();
     std::os::unix::fs::symlink(root.path(), root.path().join("loop")).unwrap();
     assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());

@@ -35,9 +35,14 @@ fn nuls_alone_do_not_make_utf16() {
     assert_refused("a", b"one\0two\0three\0four and five\n", &plain(), "is binary");
     assert_refused("a", b"\x01\0\x02\0\x03\0\x04\0", &plain(), "is binary");
     let narrow = "id\tname\nA7\tKöln\nB8\tCafé Bolt\nтут липа\n";
-    for (place, _) in narrow.char_indices() {
+    for (position, _) in narrow.char_indices() {
         for end in ["", "\n"] {
-            assert_refused("a", format!("{}\0{}{end}", &narrow[..place], &narrow[place..]), &plain(), "is binary");
+            assert_refused(
+                "a",
+                format!("{}\0{}{end}", &narrow[..position], &narrow[position..]),
+                &plain(),
+                "is binary",
+            );
         }
     }
     assert_refused("a", [0; 64], &plain(), "is binary");

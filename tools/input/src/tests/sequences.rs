@@ -28,10 +28,10 @@ fn fasta_is_read_however_it_was_saved() {
 fn malformed_fasta_is_named_by_line() {
     assert_refused("a.fa", "\nACGT\n>r1\nAC\n", &plain(), "a.fa:2: FASTA starts with");
     assert_refused("a.FASTA", ">r1\nACGT\nAC>r2\nGG\n", &plain(), "a.FASTA:3: '>' inside a sequence");
-    for place in 1..40 {
+    for position in 1..40 {
         assert_refused(
             "a.fa",
-            format!(">r\n{}[{}", "Z".repeat(place), "a".repeat(39 - place)),
+            format!(">r\n{}[{}", "Z".repeat(position), "a".repeat(39 - position)),
             &plain(),
             "a.fa:2: '['",
         );

@@ -5,9 +5,10 @@ use std::{fs, io};
 
 use gramstore::Writer;
 
-/// Its path in the directory that this writer locked. Fails if that is no longer at the store's path.
-pub(super) fn path(_writer: &Writer, store: &Path) -> io::Result<PathBuf> {
-    Ok(store.join("ledger"))
+/// Its path in the directory that this writer locked. Fails if that is no longer at the store's path, so ask
+/// again before each step that writes.
+pub(super) fn path(writer: &Writer) -> io::Result<PathBuf> {
+    Ok(writer.locked_directory().map_err(io::Error::other)?.join("ledger"))
 }
 
 /// Removes whatever is at the ledger's path.

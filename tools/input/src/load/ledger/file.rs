@@ -17,14 +17,13 @@ const SPARE_BYTES: u64 = 1 << 20;
 
 pub(crate) struct Ledger {
     is_kept: bool,
-    store: PathBuf,
     /// The hash of each bucket on disk, if the ledger was read and is intact.
     hashes: Option<Vec<u128>>,
 }
 
 impl Ledger {
-    pub fn new(is_kept: bool, store: &Path) -> Self {
-        Self { is_kept, store: store.to_owned(), hashes: None }
+    pub fn new(is_kept: bool) -> Self {
+        Self { is_kept, hashes: None }
     }
 
     /// The entries, or none if anything is wrong.
@@ -33,7 +32,7 @@ impl Ledger {
     }
 
     fn try_read(&mut self, writer: &Writer) -> Option<Entries> {
-        let folder = directory::path(writer, &self.store).ok()?;
+        let folder = directory::path(writer).ok()?;
         if !self.is_kept || !checksum::is_intact(&folder) || database::check_available().is_err() {
             return None;
         }
@@ -46,7 +45,7 @@ impl Ledger {
 
     /// Makes these the entries. If they are already, it writes nothing.
     pub fn write(self, writer: &Writer, entries: &Entries, is_new_store: bool) -> io::Result<()> {
-        let folder = || directory::path(writer, &self.store);
+        let folder = || directory::path(writer);
         if is_new_store || self.is_kept && self.hashes.is_none() {
             directory::remove(&folder()?)?;
         }
