@@ -31,7 +31,7 @@ impl Default for Config {
 }
 
 impl Config {
-    /// A store of this alphabet with the index that searches fastest, which keeps text as it is given.
+    /// A store of this alphabet with the default index. It keeps text as it is given.
     pub fn new(alphabet: Alphabet) -> Self {
         Self { alphabet, indexes: vec![Index::new(IndexKind::PrefixCoalesced)], nfc: false, notes: BTreeMap::new() }
     }

@@ -127,3 +127,8 @@ pub use record::Name;
 #[doc(hidden)]
 pub use sample::SequenceSample;
 pub use sink::{Sink, read};
+
+/// Runs the examples in the guide to embedding, which use both this crate and the engine.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct EmbeddingGuide;

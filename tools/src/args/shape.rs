@@ -55,7 +55,7 @@ impl ShapeArgs {
 
 #[derive(clap::Args, Default, PartialEq)]
 pub struct IndexArgs {
-    /// The indexes to build, separated by commas [default: the fastest for search]
+    /// The indexes to build, separated by commas [default: prefix-coalesced]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     #[arg(value_parser = choice_or("none", IndexKind::ALL))]
     index: Vec<Choice<IndexKind>>,
