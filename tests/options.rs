@@ -98,3 +98,17 @@ fn what_cannot_be_searched_is_refused() {
         sandbox.refuses(&format!("search s {search}"), words);
     }
 }
+
+#[test]
+fn a_bed_score_stops_at_1000_in_every_search() {
+    let sandbox = Sandbox::with_store("a", "a".repeat(1200), "");
+    let pattern = "a".repeat(100) + &"b".repeat(1100);
+    for (command, flags) in [("search", "-k 1100 -m 1"), ("similar", "--top 1"), ("passages", "--top 1")] {
+        let field = |format: &str, column: usize| {
+            let out = sandbox.ok(&format!("{command} s {pattern} {flags} --format {format}")).out;
+            out.lines().last().unwrap().split('\t').nth(column).unwrap().parse::<u32>().unwrap()
+        };
+        assert!(field("tsv", 2) > 1000, "{command}");
+        assert_eq!(field("bed", 4), 1000, "{command}");
+    }
+}
