@@ -35,6 +35,9 @@ pub(super) enum Instructions {
 impl Instructions {
     #[inline]
     pub fn fastest() -> Self {
+        if crate::cpu::is_portable() {
+            return Self::Portable;
+        }
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx512vpopcntdq") && is_x86_feature_detected!("avx512f") {
             return Self::Avx512;

@@ -169,3 +169,10 @@ fn the_check_finds_changes_under_valid_checksums() {
     }
     assert!(caught > 250, "{caught}");
 }
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_signature_filter_heeds_gramstore_portable() {
+    use super::signature_filter::Instructions;
+    crate::testing::when_portable(|| assert_eq!(Instructions::fastest(), Instructions::Portable));
+}
