@@ -207,3 +207,28 @@ fn stray_continuation_bytes_at_the_start_of_a_store_are_found() {
         }
     }
 }
+
+/// A sample index cannot filter at a large k, and barely can at some that `best` tries on its way there.
+#[test]
+fn best_does_not_force_a_method_where_a_scan_is_cheaper() {
+    let random = &mut Rng::with_seed(1);
+    let text = random_bytes(random, b"ACGT", 200_000);
+    let copy = &text[5000..5300];
+    let mut distant = copy.to_vec();
+    distant.iter_mut().step_by(6).for_each(|base| *base = if *base == b'A' { b'C' } else { b'A' });
+    for (kind, method) in [(IndexKind::Qsample, Method::Qsample), (IndexKind::TwoLevel, Method::TwoLevel)] {
+        let config = Config::new(Alphabet::Dna).with_indexes([Index::new(kind)]);
+        let snapshot = store_of(&Options::new(), &config, &[&text]).snapshot().unwrap();
+        let best = |pattern: &[u8]| {
+            let query = Query::new(pattern).edits(100).report(Report::Starts).best(true);
+            let mut matches = snapshot.search(&query.clone().method(method)).unwrap();
+            let found: Vec<Row> = matches.by_ref().map(|row| row_of(&row.unwrap())).collect();
+            assert!(!found.is_empty() && found == rows(&snapshot, &query.method(Method::Scan)));
+            matches.stats()
+        };
+        let stats = best(&distant);
+        assert!(stats.postings < text.len() as u64 / 4, "{kind}: {stats}");
+        let stats = best(copy);
+        assert!(stats.postings > 0 && stats.candidates > 0, "{kind} is still used where it helps: {stats}");
+    }
+}

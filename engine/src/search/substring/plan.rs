@@ -23,6 +23,8 @@ pub(super) struct PreparedQuery {
     pub hamming: bool,
     pub report: Report,
     pub method: Method,
+    /// Whether a plan must beat the scan. That of a forced method need not.
+    pub may_fall_back: bool,
     pub limit: u64,
     pub control: Control,
 }
@@ -53,6 +55,7 @@ impl PreparedQuery {
             hamming: query.hamming,
             report: if query.hamming { Report::Ends } else { query.report },
             method: query.common.method,
+            may_fall_back: query.common.method == Method::Auto,
             limit: query.limit,
             control: query.common.control.clone(),
         })
@@ -76,8 +79,6 @@ impl PreparedQuery {
         let tolerance = Tolerance::new(pattern, self.k, self.hamming, segment.widest());
         let costs = Costs::new(segment, pattern, self.k, self.strands.len(), scope.pages());
         let scan_cost = costs.scan(segment.text.bytes());
-        // A forced method need not beat the scan.
-        let may_fall_back = self.method == Method::Auto;
         let mut request = PlanRequest {
             segment,
             reader,
@@ -86,7 +87,7 @@ impl PreparedQuery {
             method: self.method,
             costs,
             control: &self.control,
-            cost_to_beat: if may_fall_back { scan_cost } else { f64::INFINITY },
+            cost_to_beat: if self.may_fall_back { scan_cost } else { f64::INFINITY },
             best: None,
             considered: explanation.is_some().then(Vec::new),
             postings: 0,
@@ -103,7 +104,7 @@ impl PreparedQuery {
             let _ = writeln!(out, "segment {:016x}, strand {}, k {}", segment.id, Strand::BOTH[strand], self.k);
             explain_plans(plans, chosen_cost, out);
         }
-        Ok(Plan { join: request.best, may_fall_back, tolerance, costs, postings: request.postings })
+        Ok(Plan { join: request.best, may_fall_back: self.may_fall_back, tolerance, costs, postings: request.postings })
     }
 }
 

@@ -126,7 +126,7 @@ impl Query {
     }
 
     common_builders! {
-        /// Forces a way of finding candidates.
+        /// Forces a way of finding candidates. Where [`best`](Self::best) lowers k, a scan is used if that is cheaper.
         method
     }
 }

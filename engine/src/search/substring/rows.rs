@@ -157,7 +157,10 @@ impl Matches {
 
     /// Lowers k to the least cost of any row. It tries k = 0, 2, 6, 14 and so on, as small k are far cheaper.
     fn narrow_to_best(&mut self) -> Result<()> {
-        let PreparedQuery { k, report, .. } = self.query;
+        let PreparedQuery { k, report, may_fall_back, .. } = self.query;
+        // A method is forced only at the k that was asked for. Where it cannot filter at that k, and so scans, there is
+        // a smaller k at which it barely can, and is many times slower than the scan.
+        self.query.may_fall_back = true;
         // Every report has the same least cost, and this one is the cheapest to count.
         self.query.report = Report::Ends;
         // No row costs less than this.
@@ -172,6 +175,7 @@ impl Matches {
         }
         self.query.k = lower_bound;
         self.query.report = report;
+        self.query.may_fall_back = may_fall_back || lower_bound < k;
         Ok(())
     }
 
