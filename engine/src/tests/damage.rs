@@ -77,8 +77,8 @@ impl Sample {
     }
 }
 
-/// The places of a file to try: its pages' edges, and others at a stride that more rounds bring down to 1.
-fn places(length: usize, stride: u64) -> impl Iterator<Item = usize> {
+/// The offsets of a file to try: its pages' edges, and others at a stride that more rounds bring down to 1.
+fn offsets(length: usize, stride: u64) -> impl Iterator<Item = usize> {
     let stride = stride.div_ceil(seeds(1).end) as usize;
     (0..length)
         .filter(move |at| at % stride == 0 || [0, 1, PAYLOAD - 1, PAYLOAD, PAGE_SIZE - 1].contains(&(at % PAGE_SIZE)))
@@ -88,7 +88,7 @@ fn places(length: usize, stride: u64) -> impl Iterator<Item = usize> {
 fn a_flipped_bit_is_found() {
     let sample = Sample::new();
     for name in sample.names() {
-        for at in places(sample.files[name].len(), if name == "manifest" { 7 } else { 97 }) {
+        for at in offsets(sample.files[name].len(), if name == "manifest" { 7 } else { 97 }) {
             let disk = sample.changed(|files| files.get_mut(name).unwrap()[at] ^= 1 << (at % 8));
             sample.expect_damage(disk, name, Some(at));
         }
@@ -99,7 +99,7 @@ fn a_flipped_bit_is_found() {
 fn a_cut_or_lengthened_file_is_found() {
     let sample = Sample::new();
     for (name, length) in sample.names().map(|name| (name, sample.files[name].len())) {
-        for length in places(length, 97).chain([length + 1, length + PAGE_SIZE]) {
+        for length in offsets(length, 97).chain([length + 1, length + PAGE_SIZE]) {
             sample.expect_damage(sample.changed(|files| files.get_mut(name).unwrap().resize(length, 0)), name, None);
         }
     }

@@ -29,12 +29,12 @@ fn the_papers_example_1() {
         ListCursor::new(&list).next_values(reader, lists, 100, &mut values).unwrap();
         values
     };
-    let places = |subsequence| -> Vec<(u64, u64)> {
+    let positions = |subsequence| -> Vec<(u64, u64)> {
         let values = values(&stored.back.dictionary, &stored.back.lists, key(subsequence));
         values.iter().map(|step| (step / 4, step % 4 * 4)).collect()
     };
-    assert_eq!(places("abcc"), [(0, 0), (2, 8), (3, 0)]);
-    assert_eq!((places("cdab")[0], places("dabc")[0]), ((0, 4), (0, 8)));
+    assert_eq!(positions("abcc"), [(0, 0), (2, 8), (3, 0)]);
+    assert_eq!((positions("cdab")[0], positions("dabc")[0]), ((0, 4), (0, 8)));
     assert!((0..3).all(|offset| {
         let gram = ["ab", "bc", "cc"][offset];
         values(&stored.dictionary, &stored.lists, front_key(&stored.dictionary.shape(), key(gram), offset)).contains(&1)

@@ -20,10 +20,10 @@ pub(super) struct ScanPosition {
 
 /// Clones are the same scan.
 #[derive(Clone, Default)]
-pub(super) struct SharedScan(Arc<Mutex<State>>);
+pub(super) struct SharedScan(Arc<Mutex<ScanState>>);
 
 #[derive(Default)]
-struct State {
+struct ScanState {
     /// A search pauses once it has come this far.
     pause_at: ScanPosition,
     /// The text that was read last: its segment, where it starts there, and its bytes.

@@ -40,7 +40,7 @@ pub(super) struct Sequence {
     table_sizes: SpillBuffer,
 }
 
-pub(super) struct Blocks<'a> {
+pub(super) struct BlockTable<'a> {
     context: &'a BuildContext<'a>,
     /// A block's last two ids; 0, or 1 more than the id before those; its number, count, symbols and bytes. So a pair
     /// sorts just before its triples.
@@ -51,7 +51,7 @@ pub(super) struct Blocks<'a> {
     sequence: Sequence,
 }
 
-impl<'a> Blocks<'a> {
+impl<'a> BlockTable<'a> {
     pub fn new(context: &'a BuildContext<'a>) -> Self {
         let buffer = || SpillBuffer::new(&context.disk);
         let sequence = Sequence { tokens: buffer(), details: buffer(), table_sizes: buffer() };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Blocks, LevelNode};
+use super::blocks::{BlockTable, LevelNode};
 use super::context::BuildContext;
 use super::rules::{Numbering, RuleWriter, write_sorted};
 use super::spill::SpillBuffer;
@@ -19,13 +19,13 @@ const STEP_BYTES: u64 = 2048;
 struct Pass<'a, 'r> {
     context: &'a BuildContext<'a>,
     level: Level<LevelNode>,
-    blocks: Blocks<'a>,
+    blocks: BlockTable<'a>,
     roots: &'r mut SpillBuffer,
 }
 
 impl<'a, 'r> Pass<'a, 'r> {
     fn new(context: &'a BuildContext<'a>, roots: &'r mut SpillBuffer) -> Self {
-        Self { context, level: Level::new(), blocks: Blocks::new(context), roots }
+        Self { context, level: Level::new(), blocks: BlockTable::new(context), roots }
     }
 
     /// `ended` is the record's ordinal, if these are its last nodes.

@@ -25,7 +25,7 @@ struct Reached {
     rule: Rule,
     /// The symbols from its left and its right edge to the far end of the nearest seed.
     spans: [u64; 2],
-    /// Whether a seed can reach the place where its children meet.
+    /// Whether a seed can reach the point where its children meet.
     may_stab: bool,
 }
 
