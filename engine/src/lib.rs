@@ -30,8 +30,8 @@
 //! | whole records that are near a string | [`Snapshot::similar`] | [`IndexKind::TwoTier`] |
 //! | passages that hold a long pattern's blocks in any order | [`Snapshot::passages`] | [`IndexKind::Esp`] |
 //!
-//! Each scans the text where its index is missing, and gives the same rows. Rows are found as they are taken, so each is
-//! a [`Result`]. Count them with [`Matches::count_rows`]: [`Iterator::count`] would count an error as a row.
+//! Each scans the text where its index is missing, and gives the same rows. Rows are found as they are taken, so each
+//! is a [`Result`]. Count them with [`Matches::count_rows`]: [`Iterator::count`] would count an error as a row.
 //!
 //! # Loading files
 //!

@@ -116,7 +116,7 @@ impl Aligner {
             cost = cost.checked_sub(1)?;
             if cost < self.first_level {
                 self.levels = self.checkpoints.pop()?;
-                self.first_level = self.first_level - CHECKPOINT;
+                self.first_level -= CHECKPOINT;
                 (self.first_level + 1..=cost).for_each(|level| self.push_level(matrix, level));
             }
             if inside && self.reach(cost, diagonal) >= row - 1 {

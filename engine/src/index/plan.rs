@@ -130,9 +130,8 @@ impl PlanRequest<'_> {
         let Work { lists, postings, candidates, .. } = *work;
         let plan = describe(self.pattern);
         let pages = self.costs.text_pages(candidates);
-        let description = format!(
-            "{plan}; {lists:.0} lists, {postings:.0} postings, about {candidates:.0} candidates on {pages:.0} text pages"
-        );
+        let verified = format!("about {candidates:.0} candidates on {pages:.0} text pages");
+        let description = format!("{plan}; {lists:.0} lists, {postings:.0} postings, {verified}");
         considered.push(ConsideredPlan { cost: self.costs.total(work), description });
     }
 

@@ -70,8 +70,8 @@ impl ScanPrefilter {
         self.program = Program::new(self.is_dna, self.k, self.substitutions_only, &self.kinds[self.part.clone()]);
     }
 
-    /// Visits, in order, ranges of offsets in `text` that hold every offset at which the pattern would end, were there no
-    /// edits after the part. Ranges less than `reach` apart are joined. Text that `is_cut` may start inside a
+    /// Visits, in order, ranges of offsets in `text` that hold every offset at which the pattern would end, were there
+    /// no edits after the part. Ranges less than `reach` apart are joined. Text that `is_cut` may start inside a
     /// character, and has a margin to spare for that.
     pub fn run(
         &mut self,

@@ -60,8 +60,8 @@ impl<'a> Positions<'a> {
             let mut chosen = flags.as_chunks().0.iter().rev().fold(0, gather) & own;
             while chosen != 0 {
                 indexes[count] = (first + chosen.trailing_zeros() as usize) as u16;
-                count = count + 1;
-                chosen = chosen & (chosen - 1);
+                count += 1;
+                chosen &= chosen - 1;
             }
         }
         let shape = self.shape;

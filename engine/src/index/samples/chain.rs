@@ -1,6 +1,6 @@
 //! Chaining a group: could its samples lie on one alignment with at most k edits?
 //!
-//! SampleChain a match's found samples in order. Each link is charged no more edits than the match has there, so the
+//! Chain a match's found samples in order. Each link is charged no more edits than the match has there, so the
 //! cheapest chain costs no more than the match does. This is the paper's offset condition, made as strict as it can be.
 
 use gramstore_postings::Hit;

@@ -40,7 +40,7 @@ impl Variant {
         }
     }
 
-    /// If it differs at `edit_offset`, how far into the pattern lies the symbol that a sample has at `index`, if any does.
+    /// Which of the pattern's symbols a sample has at `index`, if any, when it differs at `edit_offset`.
     #[inline]
     pub(in crate::index) fn source(self, edit_offset: usize, index: usize) -> Option<usize> {
         match self {

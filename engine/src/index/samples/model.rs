@@ -26,7 +26,7 @@ pub(super) struct SchemeLoad {
 }
 
 impl SchemeLoad {
-    /// The lists are in the order of their lists.
+    /// The lists are in the order in which they are stored.
     pub fn of_lists(lists: &[SampleList]) -> Self {
         let mut load = Self { lists: lists.len() as f64, ..Self::default() };
         let mut next_page = 0;

@@ -28,7 +28,7 @@ impl TwoLevelIndex {
         let grams = scheme.grid.length + 1 - self.n;
         let spoilt = match scheme.variants().last()? {
             Variant::Exact => {
-                // FrontEndPairs that cover it say all that the others would.
+                // Grams that cover it say all that the others would.
                 let offsets: Vec<usize> = (0..grams - 1).step_by(n).chain([grams - 1]).collect();
                 return Some(GramFilter { threshold: offsets.len(), offsets, band: 0 });
             }

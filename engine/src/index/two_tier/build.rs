@@ -75,7 +75,7 @@ pub(super) fn build(draft: &mut Draft, shape: TrieShape, q: usize) -> std::resul
             build_trie(&run, group, shape, &mut out)?.words().try_for_each(|word| out.trie.push(word))?;
         }
         first = run.records.end;
-        runs = runs + 1;
+        runs += 1;
     }
     let Sections { trie, members, clusters, .. } = out;
     let owner = IndexKind::TwoTier.owner();

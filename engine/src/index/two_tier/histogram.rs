@@ -71,7 +71,7 @@ impl Histogram {
         self.counts(code).iter().map(|&records| u64::from(records) * u64::from(self.records - records)).sum()
     }
 
-    /// The sum, over the records, of how far their frequencies lie outside the range's range.
+    /// The sum, over the records, of how far their frequencies lie outside the range.
     pub fn outside(&self, range: FrequencyRange) -> u64 {
         let lacking =
             (0..usize::from(range.least)).map(|at| self.records - self.counts(range.code).get(at).unwrap_or(&0));

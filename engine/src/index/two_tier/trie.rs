@@ -113,7 +113,7 @@ impl<O: TrieSink> TrieBuilder<'_, O> {
                         && *size + added <= max_cluster =>
                 {
                     range.most = frequency;
-                    *size = *size + added;
+                    *size += added;
                 }
                 _ => nodes.push((FrequencyRange { code, least: frequency, most: frequency }, added)),
             }

@@ -125,7 +125,7 @@ impl Candidates {
         Ok(())
     }
 
-    /// Where records are short and read_text no separator, finding those is much faster than looking each record up.
+    /// Where records are short and hold no separator, finding those is much faster than looking each record up.
     /// Returns whether that is so here.
     fn gather_lines(&mut self, sizes: &RangeInclusive<u64>) -> Result<bool> {
         let records = self.run.start..self.run.end.min(self.run.start + BATCH_RECORDS);

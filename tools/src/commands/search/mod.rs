@@ -1,7 +1,7 @@
 //! The three commands that search: `search` (for substrings), `similar` and `passages`.
 //!
-//! Each folder has the command's own flags in `args.rs`, its rows' formats in `printer.rs`, and its calls to the library
-//! in `run.rs`. They share the flags in `common.rs` and the course in `runner.rs`.
+//! Each folder has the command's own flags in `args.rs`, its rows' formats in `printer.rs`, and its calls to the
+//! library in `run.rs`. They share the flags in `common.rs` and the course in `runner.rs`.
 
 mod batch;
 mod common;

@@ -68,7 +68,7 @@ impl<'a> RuleWriter<'a> {
                 let mut count = 0;
                 while let Some([.., number, times, _, _]) = next.filter(|row| row[..3] == [left, right, first]) {
                     ranks.push([number, rank])?;
-                    count = count + times;
+                    count += times;
                     next = blocks.next()?;
                 }
                 if first > 0 {
