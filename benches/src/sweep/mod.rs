@@ -32,7 +32,7 @@ mod tests {
         let input = folder.path().join("input.txt");
         let mut rng = fastrand::Rng::with_seed(1);
         std::fs::write(&input, (0..600_000).map(|_| rng.lowercase()).collect::<String>()).unwrap();
-        let flags = "--cache-policy lru,s3fifo --cache 256KiB --method partition -k 2 --patterns 200";
+        let flags = "--cache-policy lru,s3fifo --cache 256KiB --method partition -k 2 --patterns 200 --seconds 1000";
         let sweep = Sweep::parse_from(["sweep", input.to_str().unwrap()].into_iter().chain(flags.split(' ')));
         let report = run(&Bench::inside(folder.path()), &sweep.args).unwrap();
         let points = &report.tables[1];
@@ -41,6 +41,7 @@ mod tests {
             points.rows.iter().map(|row| row[at].clone()).collect::<Vec<_>>()
         };
         assert_eq!(column("policy"), ["lru", "s3fifo"].map(Cell::from));
-        assert_ne!(column("hit rate")[0], column("hit rate")[1]);
+        let [Cell::Figure(lru), Cell::Figure(s3fifo)] = column("hit rate")[..] else { panic!("{points:?}") };
+        assert!(s3fifo > 1.05 * lru, "S3-FIFO keeps the dictionary's pages: {s3fifo} and {lru}");
     }
 }

@@ -140,6 +140,7 @@ def test_the_cache_policy_changes_the_hits_and_no_row():
 
     (lru_rows, lru_hits), (s3fifo_rows, s3fifo_hits) = search_with("lru"), search_with("s3fifo")
     assert lru_rows == s3fifo_rows and all(lru_rows)
-    assert lru_hits != s3fifo_hits
+    # S3-FIFO keeps the dictionary's pages while the lists pass through.
+    assert s3fifo_hits > 1.05 * lru_hits
     with pytest.raises(gramstore.InvalidError, match="lru"):
         gramstore.open("s", cache_policy="clock")
