@@ -1,7 +1,7 @@
 //! What the groups that compare whole commands share.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -26,8 +26,6 @@ pub(super) struct Setup<'a> {
     pub ours: Gramstore,
     pub release_1: Option<Gramstore>,
     scratch: tempfile::TempDir,
-    /// The stores that have been read into the system's cache.
-    warmed: RefCell<HashSet<PathBuf>>,
     /// By the corpus's label.
     layouts: RefCell<HashMap<String, Rc<Layout>>>,
 }
@@ -46,7 +44,7 @@ impl<'a> Setup<'a> {
         }
         let ours = args.command()?;
         let scratch = bench.scratch()?;
-        Ok(Self { bench, args, ours, release_1, scratch, warmed: RefCell::default(), layouts: RefCell::default() })
+        Ok(Self { bench, args, ours, release_1, scratch, layouts: RefCell::default() })
     }
 
     pub fn corpus(&self, name: &str) -> Result<Corpus> {
@@ -95,14 +93,6 @@ impl<'a> Setup<'a> {
     pub fn output(&self, program: &str) -> PathBuf {
         self.scratch.path().join(program)
     }
-
-    /// Times one warm search.
-    pub fn search(&self, store: &CommandStore, file: &PatternFile, program: &str) -> Result<f64> {
-        if self.warmed.borrow_mut().insert(store.path.clone()) {
-            read_into_system_cache(&store.path)?;
-        }
-        store.search(file, &self.output(program))
-    }
 }
 
 /// Mean milliseconds a pattern: the median over some runs of a file.
@@ -132,13 +122,18 @@ pub(super) struct Compared {
 impl<'a> Comparison<'a> {
     pub fn new(setup: &'a Setup, corpus: &Corpus, file: &'a PatternFile) -> Result<Self> {
         let stores = setup.stores(corpus)?;
+        // For each row anew, since the system may have dropped the pages that earlier rows left idle.
+        if let Some(store) = &stores.release_1 {
+            read_into_system_cache(&store.path)?;
+        }
+        read_into_system_cache(&stores.ours.path)?;
         Ok(Self { setup, stores, file, our_runs: Vec::new(), release_1_runs: Vec::new(), rows: 0 })
     }
 
     /// Gives the file that holds the rows.
     pub fn run_ours(&mut self) -> Result<PathBuf> {
-        self.our_runs.push(self.setup.search(&self.stores.ours, self.file, "ours")?);
         let output = self.setup.output("ours");
+        self.our_runs.push(self.stores.ours.search(self.file, &output)?);
         self.rows = count_rows(&output)?;
         Ok(output)
     }
@@ -147,8 +142,9 @@ impl<'a> Comparison<'a> {
     pub fn run_both(&mut self) -> Result<PathBuf> {
         let output = self.run_ours()?;
         if let Some(store) = &self.stores.release_1 {
-            self.release_1_runs.push(self.setup.search(store, self.file, "release-1")?);
-            check_identical(&output, &self.setup.output("release-1"))?;
+            let their_output = self.setup.output("release-1");
+            self.release_1_runs.push(store.search(self.file, &their_output)?);
+            check_identical(&output, &their_output)?;
         }
         Ok(output)
     }
