@@ -121,6 +121,18 @@ impl Evidence {
         self.same_content || self.has_half_the_names()
     }
 
+    /// Whether the directory is the base of sources that recorded none, short of proof.
+    fn suffices_without_id(&self, directory: &NormalPath, store: &NormalPath) -> bool {
+        let holds_store = store.parent() == *directory;
+        let is_near_store = store.is_under(&directory.parent());
+        // Beside the store there may be a second checkout, whose missing files still exist in the first.
+        let has_enough_names = self.same_name == self.sources || holds_store && self.has_half_the_names();
+        let is_copy = is_near_store && self.same_content && has_enough_names;
+        // Names alone count where nothing speaks against them, or the store itself lies here.
+        let has_names = (self.in_ledger == 0 || holds_store) && self.has_most_names();
+        is_copy || has_names || holds_store && self.same_inode
+    }
+
     fn has_half_the_names(&self) -> bool {
         2 * self.same_name >= self.sources
     }
@@ -153,7 +165,7 @@ impl Search<'_> {
         let evidence = self.evidence(self.current, group)?;
         if evidence.is_proof()
             || has_same_path_from_store(&current_id) && evidence.is_plausible()
-            || ids.is_empty() && self.suffices_without_id(&evidence)
+            || ids.is_empty() && evidence.suffices_without_id(self.current, self.locator.store)
         {
             return Ok(Some(self.current.clone()));
         }
@@ -172,17 +184,6 @@ impl Search<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// Whether the current directory is the base of sources that recorded none, short of proof.
-    fn suffices_without_id(&self, evidence: &Evidence) -> bool {
-        let store = self.locator.store;
-        let holds_store = store.parent() == *self.current;
-        let is_near_store = store.is_under(&self.current.parent());
-        let is_copy = is_near_store && evidence.same_content && evidence.has_half_the_names();
-        // Names alone count where nothing speaks against them, or the store itself lies here.
-        let has_names = (evidence.in_ledger == 0 || holds_store) && evidence.has_most_names();
-        is_copy || has_names || holds_store && evidence.same_inode
     }
 
     /// The directories above the current one, the store and the listed files.
@@ -247,4 +248,18 @@ fn stays_inside(directory: &NormalPath, source: &Source) -> bool {
 fn is_very_file_in(directory: &NormalPath, source: &Source, entries: &Entries) -> bool {
     let Some(entry) = entry_of(source, entries) else { return false };
     file_in(directory, source).is_some_and(|(_, stat)| entry.stat.has_inode_of(stat))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_second_checkout_that_lacks_a_file_is_not_taken_for_the_base() {
+        let path = |path: &str| NormalPath::current_directory().join(path.as_bytes());
+        let copy = |same_name| Evidence { sources: 3, in_ledger: 3, same_name, same_content: true, same_inode: false };
+        assert!(!copy(2).suffices_without_id(&path("second"), &path("store")));
+        assert!(copy(3).suffices_without_id(&path("second"), &path("store")));
+        assert!(copy(2).suffices_without_id(&path("second"), &path("second/store")));
+    }
 }
