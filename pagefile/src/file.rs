@@ -113,7 +113,7 @@ pub struct Region {
     pub(crate) file: Arc<PageFile>,
     pub(crate) extent: Extent,
     pub(crate) class: usize,
-    pub(crate) is_favoured: bool,
+    pub(crate) skips_probation: bool,
 }
 
 impl Region {
@@ -125,13 +125,13 @@ impl Region {
         if extent.first_page.checked_add(extent.pages()).is_none_or(|end| end > file.pages) {
             return Err(file.damaged(file.pages.saturating_sub(1), "a section lies outside the file"));
         }
-        Ok(Self { file, extent, class, is_favoured: false })
+        Ok(Self { file, extent, class, skips_probation: false })
     }
 
     /// Says that its pages are likely to be wanted again, so that they skip a pool's probation queue.
     #[must_use]
     pub fn favoured(self) -> Self {
-        Self { is_favoured: true, ..self }
+        Self { skips_probation: true, ..self }
     }
 
     /// The stream's length.
@@ -142,6 +142,10 @@ impl Region {
     /// The number of pages that it takes.
     pub fn pages(&self) -> u64 {
         self.extent.pages()
+    }
+
+    pub(crate) fn page_id(&self, index: u64) -> PageId {
+        self.file.page_id(self.extent.first_page + index)
     }
 
     /// The file that holds it.

@@ -129,3 +129,35 @@ impl Drop for Frame {
         self.arena.0.lock().free.push(Address(self.address.0));
     }
 }
+
+/// Many frames, in an array that is small enough to stay in the processor's caches.
+pub(crate) struct FrameTable {
+    addresses: Vec<Address>,
+    arena: Arena,
+}
+
+impl FrameTable {
+    pub(crate) fn with_capacity(arena: &Arena, frames: usize) -> Self {
+        Self { addresses: Vec::with_capacity(frames), arena: arena.clone() }
+    }
+
+    /// Adds so many frames, and lends them to be filled.
+    pub(crate) fn grow(&mut self, frames: usize) -> impl Iterator<Item = &mut [u8; FRAME]> {
+        let first = self.addresses.len();
+        self.addresses.extend((0..frames).map(|_| self.arena.0.lock().take()));
+        // SAFETY: as in `Frame::bytes_mut`. No two addresses are the same frame.
+        self.addresses[first..].iter_mut().map(|address| unsafe { address.0.cast().as_mut() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> Option<&[u8; FRAME]> {
+        // SAFETY: the table owns these initialised bytes until it is dropped.
+        self.addresses.get(index).map(|address| unsafe { address.0.cast().as_ref() })
+    }
+}
+
+impl Drop for FrameTable {
+    fn drop(&mut self) {
+        self.arena.0.lock().free.append(&mut self.addresses);
+    }
+}

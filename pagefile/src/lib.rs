@@ -27,9 +27,11 @@ mod file;
 mod fork;
 mod frame;
 mod page;
+mod page_set;
 mod pool;
 mod prefetch;
 mod reader;
+mod resident;
 mod spool;
 mod writer;
 
@@ -43,9 +45,11 @@ pub use fork::{ForkSafeMutex, Process};
 pub use page::{PAGE_SIZE, PAYLOAD, Page, has_valid_checksum, write_checksum};
 #[allow(deprecated)]
 pub use page::{is_sealed, seal};
+pub use page_set::PageSet;
 pub use pool::{BufferPool, ReplacementPolicy};
 pub use prefetch::prefetch;
-pub use reader::{BATCH_PAGES, CLASSES, IoStats, PageSet, Reader};
+pub use reader::{BATCH_PAGES, CLASSES, IoStats, Reader};
+pub use resident::Resident;
 pub use spool::{Scratch, Spool};
 pub use writer::{PageWriter, Sink};
 

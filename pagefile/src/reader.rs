@@ -7,10 +7,11 @@ use std::sync::Arc;
 use crate::disk::ReadRequest;
 use crate::error::Result;
 use crate::file::Region;
-use crate::frame::Frame;
+use crate::frame::{Frame, FrameTable};
 use crate::page::{PAGE_SIZE, PAYLOAD, Page};
+use crate::page_set::PageSet;
 use crate::pool::{Admission, BufferPool};
-use crate::prefetch::prefetch;
+use crate::resident::Resident;
 
 /// How many kinds of page are counted apart.
 pub const CLASSES: usize = 8;
@@ -18,6 +19,10 @@ pub const CLASSES: usize = 8;
 pub const BATCH_PAGES: usize = 256;
 /// The longest run of neighbours read by one call.
 const RUN_PAGES: usize = 64;
+/// A region of up to so many pages is kept from its first reading, if the pool can hold its whole file.
+const SMALL_REGION_PAGES: u64 = 4096;
+/// Up to so many pages are quicker to get one by one than as a batch.
+const FEW_PAGES: usize = 3;
 /// The bytes of a stream that one page holds.
 const STRIDE: u64 = PAYLOAD as u64;
 
@@ -59,6 +64,57 @@ impl Reader {
         self.stats
     }
 
+    /// Counts pages that were used in a [`Resident`] region as found in the pool.
+    pub fn count_hits(&mut self, pages: u64) {
+        self.stats.hits += pages;
+    }
+
+    /// The whole region, if the pool holds it so.
+    pub fn resident(&self, region: &Region) -> Option<Resident> {
+        self.pool.resident(region)
+    }
+
+    /// Says that a resident region would have saved as much as reading so many of its pages in a row takes.
+    ///
+    /// Once such savings add up to all its pages, and if it fits the pool, this reads the region and returns it. It
+    /// gives that up as soon as `should_continue` returns false.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged) if a page fails its checksum, and [`Error::Io`](crate::Error::Io) if
+    /// it cannot be read.
+    pub fn demand(
+        &mut self,
+        region: &Region,
+        pages: f64,
+        should_continue: impl Fn() -> bool,
+    ) -> Result<Option<Resident>> {
+        if !self.pool.add_demand(region, pages) {
+            return Ok(None);
+        }
+        let outcome = self.read_whole(region, &should_continue);
+        self.pool.finish_loading(region, outcome.as_ref().ok().cloned().flatten());
+        outcome
+    }
+
+    fn read_whole(&mut self, region: &Region, should_continue: &dyn Fn() -> bool) -> Result<Option<Resident>> {
+        let file = &region.file;
+        // The system's cache is read in steps that stay in the processor's until they are checked.
+        let step = if file.is_direct() { 4 * BATCH_PAGES } else { RUN_PAGES };
+        let mut frames = FrameTable::with_capacity(&self.pool.arena, region.pages() as usize);
+        for first in (0..region.pages()).step_by(step) {
+            if !should_continue() {
+                return Ok(None);
+            }
+            let indexes: Vec<u64> = (first..region.pages()).take(step).collect();
+            let mut pages: Vec<_> = frames.grow(indexes.len()).collect();
+            self.read_into(region, &indexes, pages.iter_mut().map(|page| &mut **page))?;
+            for (page, index) in pages.iter().zip(indexes) {
+                file.verify(region.extent.first_page + index, page)?;
+            }
+        }
+        Ok(Some(Resident(Arc::new(frames))))
+    }
+
     /// Brings the `ranges` into the pool ahead of their use, if they are read directly and it has room to spare.
     /// Otherwise the system reads ahead, or the pages would be gone again when they are wanted.
     ///
@@ -85,7 +141,7 @@ impl Reader {
     /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn page(&mut self, region: &Region, index: u64) -> Result<Page> {
         check_index(region, index)?;
-        if let Some(page) = self.pool.get(region.file.page_id(region.extent.first_page + index)) {
+        if let Some(page) = self.pool.get(region.page_id(index)) {
             self.stats.hits += 1;
             return Ok(page);
         }
@@ -99,12 +155,20 @@ impl Reader {
     /// [`Error::Io`](crate::Error::Io) if it cannot be read.
     pub fn pages(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Page>> {
         indexes.iter().try_for_each(|&index| check_index(region, index))?;
-        let cached = self.pool.get_many(region.file.page_id(region.extent.first_page), indexes);
+        let mut cached = match indexes.len() {
+            ..=FEW_PAGES => indexes.iter().map(|&index| self.pool.get(region.page_id(index))).collect(),
+            _ => self.pool.get_many(region.page_id(0), indexes),
+        };
         let missing: Vec<u64> =
             indexes.iter().zip(&cached).filter(|(_, page)| page.is_none()).map(|(&i, _)| i).collect();
         self.stats.hits += (indexes.len() - missing.len()) as u64;
-        let mut loaded = self.load(region, &missing)?.into_iter();
-        Ok(cached.into_iter().filter_map(|page| page.or_else(|| loaded.next())).collect())
+        let loaded = self.load(region, &missing)?;
+        if missing.len() == indexes.len() {
+            return Ok(loaded);
+        }
+        cached.iter_mut().filter(|page| page.is_none()).zip(loaded).for_each(|(slot, page)| *slot = Some(page));
+        // This reuses the vector's memory.
+        Ok(cached.into_iter().map_while(|page| page).collect())
     }
 
     /// Reads and checks pages that the pool lacks, and adds them to it.
@@ -112,11 +176,10 @@ impl Reader {
         if indexes.is_empty() {
             return Ok(Vec::new());
         }
-        let frames = self.read_frames(region, indexes)?;
+        let mut frames: Vec<Frame> = indexes.iter().map(|_| self.pool.arena.frame()).collect();
+        self.read_into(region, indexes, frames.iter_mut().map(Frame::bytes_mut))?;
         let file = &region.file;
-        // Probation pays only where a second read is cheap, and the pool could not hold everything anyway.
-        let skips_probation = region.is_favoured || file.is_direct() || file.pages() <= self.pool.capacity;
-        let admission = if skips_probation { Admission::Main } else { Admission::Probation };
+        let admission = self.admission(region);
         let mut pages = Vec::with_capacity(indexes.len());
         for (frame, index) in frames.into_iter().zip(indexes) {
             let number = region.extent.first_page + index;
@@ -128,10 +191,26 @@ impl Reader {
         Ok(pages)
     }
 
+    /// Probation pays where a second read is cheaper than keeping every page, which takes memory that is fresh.
+    fn admission(&self, region: &Region) -> Admission {
+        let is_small = region.pages() <= SMALL_REGION_PAGES && region.file.pages() <= self.pool.capacity;
+        if region.skips_probation || region.file.is_direct() || is_small {
+            Admission::Main
+        } else if region.pages() > 2 * self.pool.capacity {
+            Admission::LongProbation
+        } else {
+            Admission::Probation
+        }
+    }
+
     /// Reads the pages, unchecked, with one request for each run of neighbours.
-    fn read_frames(&mut self, region: &Region, indexes: &[u64]) -> Result<Vec<Frame>> {
-        let mut frames: Vec<Frame> = indexes.iter().map(|_| self.pool.arena.frame()).collect();
-        let mut buffers: Vec<IoSliceMut> = frames.iter_mut().map(|frame| IoSliceMut::new(frame.bytes_mut())).collect();
+    fn read_into<'a>(
+        &mut self,
+        region: &Region,
+        indexes: &[u64],
+        frames: impl Iterator<Item = &'a mut [u8; PAGE_SIZE]>,
+    ) -> Result<()> {
+        let mut buffers: Vec<IoSliceMut> = frames.map(|frame| IoSliceMut::new(frame)).collect();
         let mut unclaimed = buffers.as_mut_slice();
         let mut requests = Vec::with_capacity(indexes.len());
         for run in indexes.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(RUN_PAGES)) {
@@ -141,7 +220,7 @@ impl Reader {
         }
         self.stats.calls += region.file.read(&mut requests)?;
         self.stats.pages[region.class] += indexes.len() as u64;
-        Ok(frames)
+        Ok(())
     }
 
     /// Pins every page that the byte `ranges` touch, in one batch.
@@ -162,7 +241,7 @@ impl Reader {
             indexes.sort_unstable();
             indexes.dedup();
         }
-        Ok(PageSet { pages: self.pages(region, &indexes)?, indexes, at: 0 })
+        Ok(PageSet::pinned(self.pages(region, &indexes)?, indexes))
     }
 
     /// Copies a range of the region, through the pool.
@@ -230,51 +309,4 @@ fn append(payload: &[u8], range: Range<u64>, out: &mut Vec<u8>) -> u64 {
     let length = (range.end - range.start).min(rest.len() as u64);
     out.extend_from_slice(&rest[..length as usize]);
     length
-}
-
-/// Pinned pages of one region, addressed by the stream's offsets. Visiting them in order is fastest.
-#[derive(Default)]
-pub struct PageSet {
-    indexes: Vec<u64>,
-    pages: Vec<Page>,
-    /// Which of them was used last.
-    at: usize,
-}
-
-impl PageSet {
-    /// The bytes from `offset` to the end of its page, if that page is pinned.
-    #[inline]
-    pub fn tail(&mut self, offset: u64) -> Option<&[u8]> {
-        let index = offset / STRIDE;
-        if self.indexes.get(self.at) != Some(&index) {
-            self.at += 1;
-            if self.indexes.get(self.at) != Some(&index) {
-                self.at = self.indexes.binary_search(&index).ok()?;
-            }
-        }
-        Some(&self.pages[self.at][(offset % STRIDE) as usize..])
-    }
-
-    /// Asks the processor for the starts of ranges that will soon be read, so that it waits for all of them at once.
-    #[inline]
-    pub fn prefetch(&mut self, ranges: impl Iterator<Item = Range<u64>>) {
-        const MAX_BYTES: u64 = 256;
-        for range in ranges {
-            let Some(tail) = self.tail(range.start) else { continue };
-            let start = &tail[..tail.len().min((range.end - range.start).min(MAX_BYTES) as usize)];
-            start.iter().step_by(64).chain(start.last()).for_each(prefetch);
-        }
-    }
-
-    /// Appends `range` to `out`, as far as it is pinned. Returns whether that was all of it.
-    #[inline]
-    pub fn copy(&mut self, mut range: Range<u64>, out: &mut Vec<u8>) -> bool {
-        while !range.is_empty() {
-            let Some(tail) = self.tail(range.start) else { return false };
-            let length = (range.end - range.start).min(tail.len() as u64);
-            out.extend_from_slice(&tail[..length as usize]);
-            range.start += length;
-        }
-        true
-    }
 }

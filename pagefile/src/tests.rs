@@ -79,7 +79,7 @@ fn the_pool_is_bounded_and_keeps_hot_pages() {
     reader.stream(&region, 0..region.bytes(), &mut Vec::new()).unwrap();
     reader.page(&region, 0).unwrap();
     assert!(pool.pages() <= 16);
-    assert_eq!(reader.stats().hits, 197, "page 0 is read twice");
+    assert_eq!(reader.stats().hits, 196, "page 0 is read three times");
     assert_eq!(*pinned, noise(200 * PAYLOAD)[199 * PAYLOAD..]);
 }
 
@@ -240,4 +240,25 @@ fn an_error_gives_its_cause_once() {
     let error = Error::io("read", "f".as_ref())(std::io::Error::other("the cause"));
     assert_eq!(error.to_string(), "cannot read f: the cause");
     assert!(std::error::Error::source(&error).is_none());
+}
+
+#[test]
+fn a_region_becomes_resident_once_that_pays_and_gives_its_room_back_when_it_is_closed() {
+    let disk = MemoryDisk::default();
+    let bytes = noise(100 * PAYLOAD);
+    let region = open(&disk, write(&disk, &bytes), IoMode::Buffered);
+    let pool = BufferPool::new(132 * PAGE_SIZE);
+    let mut reader = Reader::new(pool.clone());
+    assert!(reader.demand(&region, 200.0, || false).unwrap().is_none(), "it was told to stop");
+    assert!(reader.demand(&region, 99.0, || true).unwrap().is_none());
+    let resident = reader.demand(&region, 1.0, || true).unwrap().unwrap();
+    assert!((0..100).flat_map(|index| resident.page(index).unwrap()).eq(&bytes));
+    assert!(resident.page(100).is_none() && reader.resident(&region).is_some());
+    assert_eq!(pool.reserved_pages(), 100);
+
+    drop(region);
+    let disk = MemoryDisk::default();
+    let too_large = open(&disk, write(&disk, &noise(120 * PAYLOAD)), IoMode::Buffered);
+    assert!(reader.demand(&too_large, f64::MAX, || true).unwrap().is_none());
+    assert_eq!(pool.reserved_pages(), 0);
 }

@@ -32,6 +32,13 @@ impl Lru {
         }
     }
 
+    pub fn set_capacity(&mut self, capacity: usize) {
+        self.capacity = capacity.max(1);
+        while self.pages.len() > self.capacity {
+            self.pages.pop_lru();
+        }
+    }
+
     pub fn clear(&mut self) {
         self.pages.clear();
     }

@@ -1,9 +1,11 @@
 //! The buffer manager: a bounded cache of checked pages, shared by threads.
 //!
-//! Pages are spread over shards, each with its own lock and its own replacement policy.
+//! Pages are spread over shards, each with its own lock and its own replacement policy. A region that searches
+//! keep coming back to may instead be resident as a whole (`residents`), and the shards then shrink by its size.
 
 mod lru;
 mod page_table;
+mod residents;
 mod s3fifo;
 mod shard;
 
@@ -11,12 +13,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use self::page_table::PageId;
+use self::residents::Residents;
 pub(crate) use self::s3fifo::Admission;
 pub use self::shard::ReplacementPolicy;
 use self::shard::Shard;
+use crate::file::Region;
 use crate::fork::ForkSafeMutex;
 use crate::frame::Arena;
 use crate::page::{PAGE_SIZE, Page};
+use crate::resident::Resident;
 
 const MAX_SHARDS: usize = 16;
 const MIN_PAGES_PER_SHARD: usize = 256;
@@ -24,6 +29,8 @@ const MIN_PAGES_PER_SHARD: usize = 256;
 const BYTES_PER_PAGE: usize = PAGE_SIZE + 160;
 /// Runs of 2^this neighbouring pages share a shard, so that a sorted batch takes each lock once for many pages.
 const RUN_BITS: u32 = 2;
+/// Resident regions leave the shards one part in so many of the pool.
+const UNRESERVED_DIVISOR: u64 = 8;
 
 /// A bounded, thread-safe page cache. Clones share it, and a forked child may go on using it.
 ///
@@ -33,6 +40,7 @@ pub struct BufferPool {
     shards: Arc<[ForkSafeMutex<Shard>]>,
     /// A copy of each shard's count, which can be read without its lock.
     main_pages: Arc<[AtomicU64; MAX_SHARDS]>,
+    residents: Arc<ForkSafeMutex<Residents>>,
     /// The most pages that it holds.
     pub(crate) capacity: u64,
     pub(crate) arena: Arena,
@@ -60,6 +68,7 @@ impl BufferPool {
         Self {
             shards: (0..shard_count).map(|_| ForkSafeMutex::new(new_shard)).collect(),
             main_pages: Arc::default(),
+            residents: Arc::new(ForkSafeMutex::new(Residents::default)),
             capacity: pages as u64,
             arena: Arena::default(),
         }
@@ -67,10 +76,10 @@ impl BufferPool {
 
     /// How many pages it holds.
     pub fn pages(&self) -> usize {
-        self.shards.iter().map(|shard| shard.lock().pages()).sum()
+        self.shards.iter().map(|shard| shard.lock().pages()).sum::<usize>() + self.reserved_pages() as usize
     }
 
-    /// How many of them are not on probation: those in S3-FIFO's main queue, or all under LRU. This takes no lock.
+    /// How many of the shards' pages are not on probation: those in S3-FIFO's main queue, or all under LRU. This takes no lock.
     pub fn main_pages(&self) -> u64 {
         self.main_pages.iter().map(|pages| pages.load(Relaxed)).sum()
     }
@@ -87,6 +96,46 @@ impl BufferPool {
             let mut shard = shard.lock();
             shard.clear();
             main_pages.store(0, Relaxed);
+        }
+        let residents = std::mem::take(&mut *self.residents.lock());
+        if residents.reserved_pages() > 0 {
+            self.resize_shards();
+        }
+    }
+
+    pub(crate) fn reserved_pages(&self) -> u64 {
+        self.residents.lock().reserved_pages()
+    }
+
+    pub(crate) fn resident(&self, region: &Region) -> Option<Resident> {
+        self.residents.lock().get(region)
+    }
+
+    /// Returns true if the caller should now read the region, for which room has been made, and then say how that went.
+    pub(crate) fn add_demand(&self, region: &Region, pages: f64) -> bool {
+        let quota = self.capacity - self.capacity.div_ceil(UNRESERVED_DIVISOR);
+        let mut residents = self.residents.lock();
+        let reserved = residents.reserved_pages();
+        let should_load = residents.add_demand(region, pages, quota);
+        let has_changed = should_load || residents.reserved_pages() != reserved;
+        drop(residents);
+        if has_changed {
+            self.resize_shards();
+        }
+        should_load
+    }
+
+    pub(crate) fn finish_loading(&self, region: &Region, resident: Option<Resident>) {
+        self.residents.lock().finish_loading(region, resident);
+        self.resize_shards();
+    }
+
+    /// Gives the shards what the resident regions leave.
+    fn resize_shards(&self) {
+        for (shard, main_pages) in self.shards.iter().zip(&*self.main_pages) {
+            let mut shard = shard.lock();
+            shard.set_capacity(self.capacity.saturating_sub(self.reserved_pages()) as usize / self.shards.len());
+            main_pages.store(shard.main_pages() as u64, Relaxed);
         }
     }
 
@@ -155,6 +204,7 @@ impl BufferPool {
     #[cfg(all(test, unix))]
     pub(crate) fn lock_for_ever(&self) {
         self.shards.iter().for_each(|shard| std::mem::forget(shard.lock()));
+        std::mem::forget(self.residents.lock());
         self.arena.lock_for_ever();
     }
 }

@@ -16,12 +16,17 @@ const MAX_PROBATION_PAGES: usize = 12;
 /// At most one page in so many is on probation. A tiny pool has no probation queue.
 const PAGES_PER_PROBATION_PAGE: usize = 8;
 const MAX_GHOSTS: usize = 1 << 20;
+/// A ghost's low bits count its readings, and the rest are its fingerprint.
+const GHOST_COUNT: u16 = 3;
 
 /// Which queue a page that has just been read should enter.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Admission {
-    Probation,
     Main,
+    Probation,
+    /// Probation, until it is read a third time. Of a region that is many times the pool, many pages are read twice
+    /// by chance, and keeping those only costs memory.
+    LongProbation,
 }
 
 /// Each page of the table is in one of the two queues, which have the oldest first.
@@ -31,7 +36,7 @@ pub(super) struct S3Fifo {
     probation_capacity: usize,
     main: VecDeque<PageId>,
     main_capacity: usize,
-    /// A direct-mapped table of fingerprints, with 0 for none. It is allocated when it is first needed.
+    /// A direct-mapped table. It is allocated when it is first needed.
     ghosts: Vec<u16>,
 }
 
@@ -80,13 +85,20 @@ impl S3Fifo {
         if self.table.find(id).is_some() {
             return;
         }
-        if admission == Admission::Main || self.probation_capacity == 0 || self.test_and_set_ghost(id) {
+        let readings_needed = if admission == Admission::LongProbation { 2 } else { 1 };
+        if admission == Admission::Main || self.probation_capacity == 0 || self.count_ghost(id) >= readings_needed {
             self.push_main(id);
         } else {
             self.push_probation(id);
         }
         self.table.insert(id, page);
         debug_assert_eq!(self.table.pages(), self.probation.len() + self.main.len());
+    }
+
+    /// Only the main queue changes its length.
+    pub fn set_capacity(&mut self, capacity: usize) {
+        self.main_capacity = capacity.saturating_sub(self.probation_capacity).max(1);
+        self.shrink_main(self.main_capacity);
     }
 
     pub fn clear(&mut self) {
@@ -101,15 +113,18 @@ impl S3Fifo {
         self.table.find(id).is_some_and(|slot| std::mem::take(&mut slot.is_referenced))
     }
 
-    /// Records the page in the ghost table, and returns whether it was there already.
-    fn test_and_set_ghost(&mut self, id: PageId) -> bool {
+    /// Records the page in the ghost table, and returns how often it has been there, up to 3.
+    fn count_ghost(&mut self, id: PageId) -> u16 {
         if self.ghosts.is_empty() {
             self.ghosts = vec![0; self.main_capacity.min(MAX_GHOSTS)];
         }
         let hash = id.hash_code();
         let slot = ((hash >> 32) * self.ghosts.len() as u64) >> 32;
-        let fingerprint = (hash >> 16) as u16 | 1;
-        std::mem::replace(&mut self.ghosts[slot as usize], fingerprint) == fingerprint
+        let fingerprint = (hash >> 16) as u16 & !GHOST_COUNT;
+        let ghost = &mut self.ghosts[slot as usize];
+        let count = if *ghost & !GHOST_COUNT == fingerprint { *ghost & GHOST_COUNT } else { 0 };
+        *ghost = fingerprint | (count + 1).min(GHOST_COUNT);
+        count
     }
 
     fn push_probation(&mut self, id: PageId) {
@@ -122,12 +137,16 @@ impl S3Fifo {
     }
 
     fn push_main(&mut self, id: PageId) {
-        while self.main.len() == self.main_capacity
+        self.shrink_main(self.main_capacity - 1);
+        self.main.push_back(id);
+    }
+
+    fn shrink_main(&mut self, pages: usize) {
+        while self.main.len() > pages
             && let Some(oldest) = self.main.pop_front()
         {
             self.evict_or(oldest, |cache, id| cache.main.push_back(id));
         }
-        self.main.push_back(id);
     }
 
     /// Evicts a page that has left its queue, or hands it to `requeue` if it was hit there.

@@ -62,6 +62,14 @@ impl Shard {
         }
     }
 
+    /// From now on it holds up to `capacity` pages, and at least one.
+    pub fn set_capacity(&mut self, capacity: usize) {
+        match self {
+            Self::S3Fifo(cache) => cache.set_capacity(capacity),
+            Self::Lru(cache) => cache.set_capacity(capacity),
+        }
+    }
+
     pub fn clear(&mut self) {
         match self {
             Self::S3Fifo(cache) => cache.clear(),
