@@ -14,7 +14,7 @@ use crate::table::Cursor;
 const SLICE_LISTS: u64 = 8 << 20;
 
 /// Summed over a set of pairs, this tells it from any other that damage could make.
-fn fingerprint(list: u64, value: u64) -> u64 {
+pub(crate) fn fingerprint(list: u64, value: u64) -> u64 {
     let mix = |word: u64| {
         let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
         product as u64 ^ (product >> 64) as u64

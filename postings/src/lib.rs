@@ -6,6 +6,8 @@
 //! - [`build_lists`] sorts any number of (key, value) pairs, in bounded memory, into varint lists and a
 //!   [`Dictionary`].
 //! - [`Join`] merges lists on shifted values, and finds the diagonals where enough of them agree.
+//! - [`build_packed_lists`] sorts them into [`PackedLists`] instead, where lists are short and very many, and
+//!   [`PackedJoin`] joins those.
 //! - [`Table`] is the static B-tree under the dictionary, and serves for any sorted rows of integers.
 
 mod audit;
@@ -14,6 +16,7 @@ mod dictionary;
 mod gaps;
 mod join;
 mod list;
+mod packed;
 mod parallel;
 mod shape;
 mod sort;
@@ -27,6 +30,9 @@ pub use dictionary::Found;
 pub use dictionary::{Dictionary, DictionaryWriter, ListRange};
 pub use join::{Hit, Input, Join, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use list::{List, ListCursor, ListWriter};
+pub use packed::{
+    Joined, Location, PackedInput, PackedJoin, PackedLayout, PackedLists, audit_packed_lists, build_packed_lists,
+};
 pub use parallel::in_order;
 pub use shape::{Cut, Shape};
 pub use sort::{Budget, Built, Pairs, Visit, build_lists};

@@ -23,6 +23,7 @@ pub struct List {
 }
 
 /// Encodes one list whose length is known, from values that arrive in any portions.
+#[derive(Clone)]
 pub struct ListWriter {
     has_headers: bool,
     /// The values that have not been encoded yet.

@@ -16,9 +16,15 @@ pub const MAX_VALUE: u64 = 1 << 42;
 pub struct Hit(pub(super) u64);
 
 impl Hit {
-    pub(super) fn new(diagonal: u64, piece: u32, weight: u32) -> Self {
+    pub(crate) fn new(diagonal: u64, piece: u32, weight: u32) -> Self {
         debug_assert!((piece as usize) < MAX_PIECES && weight <= MAX_WEIGHT);
         Self(diagonal << TAG_BITS | u64::from(piece << WEIGHT_BITS | weight))
+    }
+
+    /// The same hit, so many diagonals later.
+    #[inline(always)]
+    pub(crate) fn moved(self, diagonals: u64) -> Self {
+        Self(self.0.wrapping_add(diagonals << TAG_BITS))
     }
 
     /// The value, scaled and shifted.

@@ -9,9 +9,12 @@ mod counters;
 mod counting_filter;
 mod hit;
 mod lists;
+mod round_grouper;
 mod rounds;
 mod sweep;
+mod unsorted;
 
 pub use hit::{Hit, JoinRule, MAX_PIECES, MAX_VALUE, MAX_WEIGHT};
 pub use lists::Input;
 pub use rounds::Join;
+pub(crate) use unsorted::UnsortedJoin;

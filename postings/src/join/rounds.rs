@@ -3,10 +3,9 @@
 use gramstore_pagefile::{Reader, Region, Result};
 
 use super::buffers::RoundBuffers;
-use super::counting_filter::CountingFilter;
 use super::hit::{Hit, JoinRule};
 use super::lists::{Decoding, Input};
-use super::sweep::{WeightCounts, sweep};
+use super::round_grouper::RoundGrouper;
 use crate::list::Stop;
 
 /// A round of this many hits stays within the processor's caches.
@@ -43,8 +42,7 @@ pub struct Join {
     next_stride: Option<u64>,
     /// The last band of the last round, whose groups were still open.
     carried: Vec<u64>,
-    weight_counts: WeightCounts,
-    filter: CountingFilter,
+    grouper: RoundGrouper,
     decoded: u64,
 }
 
@@ -52,7 +50,7 @@ impl Join {
     /// A join of lists in `region`. Nothing is read yet.
     pub fn new(region: Region, mut inputs: Vec<Input>, rule: JoinRule) -> Self {
         inputs.sort_unstable_by_key(|input| input.cursor.bytes().start);
-        let weights = greatest_weights(&inputs);
+        let grouper = RoundGrouper::new(rule, inputs.iter().map(|input| input.origin));
         let greatest_shift = inputs.iter().map(|input| input.origin.diagonal()).max().unwrap_or(0);
         Self {
             region,
@@ -65,8 +63,7 @@ impl Join {
             read_ahead_to: 0,
             next_stride: None,
             carried: Vec::new(),
-            weight_counts: vec![Default::default(); weights.len()],
-            filter: CountingFilter::new(rule, &weights),
+            grouper,
             decoded: 0,
         }
     }
@@ -96,7 +93,7 @@ impl Join {
     ///
     /// # Errors
     /// If a list's pages cannot be read, or are damaged.
-    pub fn round(&mut self, reader: &mut Reader, visit: impl FnMut(&[Hit])) -> Result<bool> {
+    pub fn round(&mut self, reader: &mut Reader, mut visit: impl FnMut(&[Hit])) -> Result<bool> {
         if self.inputs.is_empty() {
             return Ok(false);
         }
@@ -104,7 +101,7 @@ impl Join {
             self.decoded_to = self.decode_round(buffers, reader)?;
             self.drop_finished_lists()?;
             let open_from = self.carry_open_groups(&buffers.hits);
-            self.visit_groups(buffers, open_from, visit);
+            self.grouper.visit_groups(&mut buffers.hits, &mut buffers.counters, open_from, &mut visit);
             Ok(true)
         })
     }
@@ -215,24 +212,4 @@ impl Join {
         self.carried.extend(hits.iter().filter(|&&hit| Hit(hit).diagonal() >= open_from));
         open_from
     }
-
-    /// Visits the passing groups that start before the diagonal `limit`.
-    fn visit_groups(&mut self, buffers: &mut RoundBuffers, limit: u64, mut visit: impl FnMut(&[Hit])) {
-        self.filter.apply(&mut buffers.hits, &mut buffers.counters);
-        buffers.hits.sort_unstable();
-        // Both conversions reuse the vector's memory.
-        let sorted: Vec<Hit> = std::mem::take(&mut buffers.hits).into_iter().map(Hit).collect();
-        sweep(&sorted, &self.rule, limit, &mut self.weight_counts, &mut visit);
-        buffers.hits = sorted.into_iter().map(|hit| hit.0).collect();
-    }
-}
-
-/// The greatest weight of each piece's lists.
-fn greatest_weights(inputs: &[Input]) -> Vec<u32> {
-    let pieces = inputs.iter().map(|input| input.origin.piece() + 1).max().unwrap_or(0);
-    let mut weights = vec![0; pieces];
-    for Input { origin, .. } in inputs {
-        weights[origin.piece()] = origin.weight().max(weights[origin.piece()]);
-    }
-    weights
 }

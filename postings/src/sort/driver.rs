@@ -1,23 +1,21 @@
 //! Choosing buckets within the memory budget, and writing their lists out in order.
 
 use std::io;
-use std::sync::Arc;
 
-use gramstore_pagefile::{Disk, Error, Extent, PageWriter, Result, Spool};
+use gramstore_pagefile::{Disk, Error, Extent, Result};
 
 use super::digit_tree::{DigitTree, OwnedRun};
 use super::groups::{Digit, Group, Run};
-use super::memory::{Lists, Workspace};
+use super::memory::Workspace;
+use super::output::{ListEncoder, Lists, Output};
 use super::pairs::Pairs;
 use super::scatter::{BATCH, for_each_target};
 use super::spill::{Pass, Spill, SpillFiles};
-use crate::dictionary::DictionaryWriter;
-use crate::list::ListWriter;
 use crate::parallel::in_order;
 use crate::shape::Shape;
 
 /// Two arrays of pairs, and up to three results with a list for each pair.
-const BYTES_PER_PAIR: usize = 96;
+const BYTES_PER_PAIR: usize = 120;
 /// Buckets of this size are sorted within the processor's caches.
 const IDEAL_BUCKET_PAIRS: u64 = 1 << 19;
 const MIN_BLOCK_BYTES: usize = 8 << 10;
@@ -29,6 +27,8 @@ const MAX_PASSES: u64 = 8;
 const SAMPLES_PER_BUCKET: u64 = 64;
 /// A cell's counts and its group, with room to spare.
 const BYTES_PER_CELL: usize = 256;
+/// So many pairs are always sorted in memory. A packed list of several keys is then never streamed in parts.
+const MIN_CAPACITY: usize = 512;
 const MIN_THREAD_MEMORY: usize = 4 << 20;
 const MAX_BUCKETS_PER_PASS: usize = 4096;
 
@@ -43,7 +43,7 @@ pub struct Budget<'a> {
     pub progress: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
-/// What [`build_lists`] wrote.
+/// What [`build_lists`](crate::build_lists) wrote.
 #[derive(Clone, Copy, Debug)]
 pub struct Built {
     /// The lists.
@@ -54,36 +54,25 @@ pub struct Built {
     pub list_count: u64,
 }
 
-/// Sorts about `estimate` pairs into lists, and writes these and then their dictionary as two streams of `out`.
-///
-/// # Errors
-/// [`Error::Io`] if a file cannot be written or read back, or the progress callback stops it; any error of `source`.
-pub fn build_lists(
-    disk: &Arc<dyn Disk>,
-    out: &mut PageWriter,
+/// Sorts about `estimate` pairs into lists, and appends those to the output.
+pub(crate) fn sort_pairs<E: ListEncoder>(
+    disk: &dyn Disk,
     source: &dyn Pairs,
     estimate: u64,
     shape: Shape,
     budget: Budget,
-) -> Result<Built> {
+    output: Output<E>,
+) -> Result<()> {
     let threads = budget.threads.clamp(1, (budget.memory / MIN_THREAD_MEMORY).max(1));
-    let dictionary = DictionaryWriter::new(Spool::new(disk.clone()));
     let budget = Budget { threads, ..budget };
-    let mut sort = Sort { disk: &**disk, shape, budget, out, dictionary, files: SpillFiles::default() };
-    sort.split(source, 0, 0, estimate)?;
-    drop(sort.files);
-    let lists = sort.out.end_extent()?;
-    let list_count = sort.dictionary.lists();
-    sort.dictionary.finish()?.copy_to(out)?;
-    Ok(Built { lists, dictionary: out.end_extent()?, list_count })
+    Sort { disk, shape, budget, output, files: SpillFiles::default() }.split(source, 0, 0, estimate)
 }
 
-struct Sort<'a> {
+struct Sort<'a, 'o, E> {
     disk: &'a dyn Disk,
     shape: Shape,
     budget: Budget<'a>,
-    out: &'a mut PageWriter,
-    dictionary: DictionaryWriter<Spool>,
+    output: Output<'o, E>,
     files: SpillFiles,
 }
 
@@ -110,14 +99,14 @@ fn chunks_by_weight<T>(mut items: &[T], max_weight: u64, max_items: usize, weigh
     chunks
 }
 
-impl Sort<'_> {
+impl<E: ListEncoder> Sort<'_, '_, E> {
     fn thread_memory(&self) -> usize {
         self.budget.memory / self.budget.threads
     }
 
     /// The most pairs that a thread may sort in memory.
     fn capacity(&self) -> u64 {
-        (self.thread_memory() / BYTES_PER_PAIR).clamp(16, 1 << 26) as u64
+        (self.thread_memory() / BYTES_PER_PAIR).clamp(MIN_CAPACITY, 1 << 26) as u64
     }
 
     /// The pairs that a bucket should have.
@@ -221,35 +210,33 @@ impl Sort<'_> {
 
     fn sort_in_memory(&mut self, jobs: &[Job]) -> Result<()> {
         let Self { shape, disk, .. } = *self;
+        let encoder = self.output.encoder.clone();
         let sort = |workspace: &mut Workspace, index: usize| {
             let Job { source, run } = jobs[index];
             // The source gave other pairs than when they were counted.
-            workspace.sort(&shape, run, source)?.ok_or_else(|| sort_error(disk, io::ErrorKind::InvalidData))
+            workspace
+                .sort(&shape, run, source, encoder.clone())?
+                .ok_or_else(|| sort_error(disk, io::ErrorKind::InvalidData))
         };
-        in_order(jobs.len(), self.budget.threads, sort, |lists: Lists| {
-            self.out.write(&lists.bytes)?;
-            for entry in &lists.entries {
-                self.dictionary.push(entry.key, entry.values.into(), entry.bytes.into())?;
-            }
-            self.report_progress(lists.entries.iter().map(|entry| u64::from(entry.values)).sum())
+        in_order(jobs.len(), self.budget.threads, sort, |mut lists: Lists| {
+            let pairs = lists.entries.iter().map(|entry| entry.values).sum();
+            self.output.write(&mut lists)?;
+            self.report_progress(pairs)
         })
     }
 
     /// Writes a source that is one list, and so is in order already.
     fn stream_list(&mut self, source: &dyn Pairs, group: &Group) -> Result<()> {
         debug_assert!(group.is_list);
-        let start = self.out.position();
-        let mut writer = ListWriter::new(group.pairs);
-        let mut bytes = Vec::new();
+        let mut encoder = self.output.encoder.clone();
         for part in 0..source.parts() {
             source.scan(part, &mut |_, values| {
-                bytes.clear();
-                writer.push(values, &mut bytes);
-                self.out.write(&bytes)?;
+                encoder.push(group.key, group.pairs, values);
+                self.output.write(encoder.encoded())?;
                 self.report_progress(values.len() as u64)
             })?;
         }
-        self.dictionary.push(group.key, group.pairs, self.out.position() - start)
+        self.output.write(&mut encoder.finish())
     }
 
     fn report_progress(&self, pairs: u64) -> Result<()> {

@@ -3,26 +3,12 @@
 use gramstore_pagefile::Result;
 
 use super::groups::{Digit, Group, Run, group_cells};
+use super::output::{ListEncoder, Lists};
 use super::pairs::Pairs;
-use crate::list::ListWriter;
 use crate::shape::{Cut, Shape};
 
 /// Below this many pairs, comparing costs less than counting a digit.
 const MIN_RADIX_PAIRS: usize = 48;
-
-/// Finished lists, in order.
-#[derive(Default)]
-pub(super) struct Lists {
-    pub bytes: Vec<u8>,
-    pub entries: Vec<ListEntry>,
-}
-
-/// What the dictionary must know of a list.
-pub(super) struct ListEntry {
-    pub key: u64,
-    pub values: u32,
-    pub bytes: u32,
-}
 
 #[derive(Clone, Copy, Default)]
 struct Pair {
@@ -39,7 +25,13 @@ pub(super) struct Workspace {
 
 impl Workspace {
     /// Sorts a bucket that holds exactly the pairs of `run`. Returns `None` if it holds others.
-    pub fn sort(&mut self, shape: &Shape, run: Run, bucket: &dyn Pairs) -> Result<Option<Lists>> {
+    pub fn sort(
+        &mut self,
+        shape: &Shape,
+        run: Run,
+        bucket: &dyn Pairs,
+        mut encoder: impl ListEncoder,
+    ) -> Result<Option<Lists>> {
         let Run { digit, groups, .. } = run;
         let total = run.pairs() as usize;
         let largest = groups.iter().filter(|group| !group.is_list).map(|group| group.pairs as usize).max().unwrap_or(0);
@@ -57,10 +49,10 @@ impl Workspace {
         if !are_expected || !partitioner.is_complete(groups) {
             return Ok(None);
         }
-        let lists = Lists { bytes: Vec::with_capacity(total * 7 / 2), entries: Vec::new() };
-        let mut sorter = Sorter { shape, lists, values: Vec::new() };
-        sorter.sort_groups(digit, groups, &mut self.pairs, &mut self.spare);
-        Ok(Some(sorter.lists))
+        encoder.encoded().bytes.reserve(total * 15 / 4);
+        let mut sorter = Sorter { shape, encoder, values: Vec::new() };
+        sorter.sort_groups(groups, &mut self.pairs, &mut self.spare);
+        Ok(Some(sorter.encoder.finish()))
     }
 }
 
@@ -111,53 +103,54 @@ impl Partitioner {
     }
 }
 
-struct Sorter<'a> {
+struct Sorter<'a, E> {
     shape: &'a Shape,
-    lists: Lists,
+    encoder: E,
     values: Vec<u64>,
 }
 
-impl Sorter<'_> {
+impl<E: ListEncoder> Sorter<'_, E> {
     /// `pairs` has those of each group in turn, and `spare` room for the largest that is not a list.
-    fn sort_groups(&mut self, digit: Digit, groups: &[Group], mut pairs: &mut [Pair], spare: &mut [Pair]) {
+    fn sort_groups(&mut self, groups: &[Group], mut pairs: &mut [Pair], spare: &mut [Pair]) {
         for group in groups {
             let own;
             (own, pairs) = pairs.split_at_mut(group.pairs as usize);
             if group.is_list {
                 self.write(group.key, own);
             } else {
-                self.split(group.key, digit.depth, own, &mut spare[..group.pairs as usize]);
+                self.split(own, &mut spare[..group.pairs as usize]);
             }
         }
     }
 
-    /// Sorts pairs whose keys share the first `depth` symbols, which are `prefix`.
-    fn split(&mut self, prefix: u64, depth: u32, pairs: &mut [Pair], spare: &mut [Pair]) {
+    /// Sorts pairs that are too many for one list.
+    fn split(&mut self, pairs: &mut [Pair], spare: &mut [Pair]) {
         if self.shape.cut == Cut::Fixed && pairs.len() < MIN_RADIX_PAIRS {
             pairs.sort_by_key(|pair| pair.key);
             return pairs.chunk_by(|a, b| a.key == b.key).for_each(|run| self.write(run[0].key, run));
         }
+        // Repeats share long prefixes, which would otherwise take a digit at a time.
+        let first = pairs[0].key;
+        let differences = pairs.iter().fold(0, |bits, pair| bits | pair.key ^ first);
+        if differences == 0 {
+            return self.write(first, pairs);
+        }
+        let depth = differences.leading_zeros() / self.shape.bits;
+        let prefix = first & !self.shape.tail_mask(depth);
         let digit = Digit::after(self.shape, depth, pairs.len() as u64);
         let mut counts = vec![0; digit.cells()];
         pairs.iter().for_each(|pair| counts[digit.cell(pair.key)] += 1);
         let groups = group_cells(self.shape, digit, prefix, &mut counts);
-        if groups.len() == 1 {
-            return self.sort_groups(digit, &groups, pairs, spare);
-        }
         let are_expected = Partitioner::new(digit, &groups).scatter(pairs.iter().copied(), spare);
         debug_assert!(are_expected);
-        self.sort_groups(digit, &groups, spare, pairs);
+        self.sort_groups(&groups, spare, pairs);
     }
 
     fn write(&mut self, key: u64, pairs: &[Pair]) {
-        let start = self.lists.bytes.len();
-        let mut writer = ListWriter::new(pairs.len() as u64);
-        for pairs in pairs.chunks(4096) {
+        for part in pairs.chunks(4096) {
             self.values.clear();
-            self.values.extend(pairs.iter().map(|pair| pair.value));
-            writer.push(&self.values, &mut self.lists.bytes);
+            self.values.extend(part.iter().map(|pair| pair.value));
+            self.encoder.push(key, pairs.len() as u64, &self.values);
         }
-        let bytes = (self.lists.bytes.len() - start) as u32;
-        self.lists.entries.push(ListEntry { key, values: pairs.len() as u32, bytes });
     }
 }

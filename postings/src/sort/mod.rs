@@ -9,15 +9,20 @@
 //!    split (`groups`).
 //! 3. The pairs are partitioned into *buckets* on disk, each a run of groups that fits in memory (`driver`, `spill`).
 //!    A large input takes several *passes*, one key range each, to limit temporary disk use.
-//! 4. Each bucket is sorted in memory, and its lists are encoded (`memory`).
+//! 4. Each bucket is sorted in memory, and its lists are encoded (`memory`, `output`).
 
 mod digit_tree;
 mod driver;
 mod groups;
 mod memory;
+mod output;
 mod pairs;
 mod scatter;
 mod spill;
+mod varint_lists;
 
-pub use driver::{Budget, Built, build_lists};
+pub(crate) use driver::sort_pairs;
+pub use driver::{Budget, Built};
+pub(crate) use output::{ListEncoder, ListEntry, Lists, Output};
 pub use pairs::{Pairs, Visit};
+pub use varint_lists::build_lists;

@@ -89,9 +89,20 @@ impl<const N: usize> Table<N> {
     /// If a page cannot be read, or is damaged.
     pub fn floors(&self, reader: &mut Reader, by: By, values: &[u64]) -> Result<Vec<Floor<N>>> {
         let mut floors = Vec::with_capacity(values.len());
-        if !values.is_empty() {
-            let root = self.root(reader)?;
-            self.descend(reader, by, vec![Probe { node: root, values }], &mut floors)?;
+        let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Ok(floors) };
+        // For as long as all values take one path, there is nothing to batch.
+        let mut node = self.root(reader)?;
+        while node.level > 0 {
+            let row = search::<N>(&node, by, first);
+            if row + 2 < node.rows && last >= key::<N>(&node, by, row + 1) {
+                break;
+            }
+            let index = node.get(N + 1, row);
+            node = self.parse(reader.page(&self.region, index)?, index, Some(node.level))?;
+        }
+        match values {
+            &[only] if node.level == 0 => floors.push(floor_at(&node, search::<N>(&node, by, only))),
+            _ => self.descend(reader, by, vec![Probe { node, values }], &mut floors)?,
         }
         Ok(floors)
     }
