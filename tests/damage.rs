@@ -30,7 +30,7 @@ fn export_saves_the_other_records_and_names_the_lost() {
     damage(&sandbox);
     let export = sandbox.run("export s");
     let lost: Vec<&str> = export.err.lines().filter_map(|line| line.strip_prefix("lost ")).collect();
-    assert_eq!((export.code, &lost[..]), (Some(2), &["r8", "r9", "r10", "r11", "r12"][..]));
+    assert_eq!((export.code, &lost[..]), (Some(2), &["r32", "r33", "r34", "r35", "r36", "r37", "r38", "r39"][..]));
     sandbox.pipe("build t -", &export.bytes);
     records.retain(|record| !lost.contains(&record.split('=').next().unwrap()));
     assert_eq!(sandbox.records("t"), records);
@@ -42,9 +42,10 @@ fn export_saves_a_long_record_around_its_damage() {
     let sandbox = Sandbox::with_store("a.fa", format!(">chr\n{chromosome}"), "--index none");
     damage(&sandbox);
     let export = sandbox.run("export s");
-    assert!(export.err.contains("lost bytes 7168-12288 of chr"), "{}", export.err);
+    assert!(export.err.contains("lost bytes 31744-49152 of chr"), "{}", export.err);
     sandbox.pipe("build t -", &export.bytes);
-    let parts = [format!("chr:0-7168={}", &chromosome[..7168]), format!("chr:12288-1200000={}", &chromosome[12288..])];
+    let parts =
+        [format!("chr:0-31744={}", &chromosome[..31744]), format!("chr:49152-1200000={}", &chromosome[49152..])];
     assert!(sandbox.records("t") == parts);
 }
 

@@ -19,3 +19,4 @@ mod syncing;
 #[cfg(target_os = "linux")]
 mod terminals;
 mod updating;
+mod upgrading;

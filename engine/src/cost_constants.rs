@@ -43,6 +43,14 @@ cost_constants! {
     CACHED_PAGE_NS: f64 = 350.0, "ns/page";
     /// The same for text, where a window touches little of its page.
     CACHED_TEXT_PAGE_NS: f64 = 200.0, "ns/page";
+    /// The same where the text is resident, which leaves only the wait for memory.
+    RESIDENT_PAGE_NS: f64 = 40.0, "ns/page";
+    /// The first use of a page of the pool's memory.
+    FRESH_PAGE_NS: f64 = 700.0, "ns/page";
+    /// What a resident text would save on a page that the pool has. It saves a whole load on one that is read.
+    CACHED_PAGE_DEMAND: f64 = 0.15, "loads/page";
+    /// Turning packed text into bytes.
+    UNPACK_BYTE_NS: f64 = 0.08, "ns/byte";
 
     // Dictionaries and joins.
 
@@ -62,6 +70,40 @@ cost_constants! {
     COUNTING_FILTER_BANDS: f64 = 3.0, "bands";
     /// A join falls back to a scan once it has cost this much more than scanning up to where it is.
     FALLBACK_BUDGET: f64 = 0.05, "share of a full scan";
+
+    // The seed index.
+
+    /// Enumerating one of a piece's ranges of keys.
+    ENUMERATED_RANGE_NS: f64 = 80.0, "ns/range";
+    /// Finding a range's lists in their leaf.
+    LEAF_RANGE_NS: f64 = 150.0, "ns/range";
+    /// Decoding a packed posting.
+    PACKED_POSTING_NS: f64 = 3.0, "ns/posting";
+    /// The size of a packed posting.
+    PACKED_POSTING_BYTES: f64 = 3.4, "bytes/posting";
+    /// Partitioning a hit, and putting it through the counting filter.
+    JOINED_HIT_NS: f64 = 4.0, "ns/hit";
+    /// Testing a hit against the resident text.
+    EXTENDED_HIT_NS: f64 = 24.0, "ns/hit";
+    /// The positions in a typical list.
+    SEED_LIST_FILL: f64 = 0.7, "share of alpha";
+    /// How many more bits of a key prose needs than random symbols do, to come down to one list.
+    SEED_PROSE_SLACK_BITS: u32 = 14, "bits";
+    /// Equally spaced pieces are taken unplanned if each is this near to one list. Choosing would cost more than it saves.
+    SEED_EVEN_SLACK_BITS: u32 = 4, "bits";
+    /// How far beyond one list a piece's neighbours are enumerated, which tells them apart in repeats.
+    SEED_BRANCHING_SLACK_BITS: u32 = 8, "bits";
+    /// How often a hit passes its extension because prose repeats itself.
+    SEED_PROSE_PASS_RATE: f64 = 0.02, "probability";
+    /// The same in DNA and protein.
+    SEED_SEQUENCE_PASS_RATE: f64 = 0.002, "probability";
+    /// A piece with errors reads at least so many leaves, so it is considered only against a more expensive plan.
+    SEED_NEIGHBOURS_MIN_LEAVES: f64 = 40.0, "leaves/piece";
+    /// Seeds give no row until all are read. So a plan that costs more than this first scans the text's start, where
+    /// a caller who wants only a few rows of a common pattern will find them.
+    INITIAL_SCAN_MIN_NS: f64 = 2_000_000.0, "ns";
+    /// What that scan may cost.
+    INITIAL_SCAN_SHARE: f64 = 0.01, "share of the plan's cost";
 
     // Verifying and scanning.
 

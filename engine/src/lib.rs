@@ -68,6 +68,7 @@
 //! - The library prints nothing, and starts no thread that outlives the call that needed it.
 
 mod alphabet;
+mod bit_planes;
 mod control;
 mod cost_constants;
 mod cpu;

@@ -8,6 +8,9 @@ pub const PATTERN_SYMBOLS: u64 = 32_000;
 pub const RECORD_BYTES: u64 = 1 << 40;
 /// Bytes in a record's name, in its description, or in a source's path.
 pub const NAME_BYTES: u64 = 65_535;
+/// For the command: the greatest alpha of a `seed` index.
+#[doc(hidden)]
+pub const SEED_ALPHA: u64 = gramstore_postings::PackedLayout::MAX_ALPHA;
 
 pub(crate) fn check(what: &'static str, size: u64, limit: u64, unit: &'static str) -> Result<()> {
     if size <= limit { Ok(()) } else { Err(Error::Limit { what, limit, unit }) }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use gramstore_pagefile::MemoryDisk;
 
 use crate::segment::Segment;
-use crate::{Alphabet, Config, Index, Options, Store};
+use crate::{Alphabet, Config, Index, Options, Snapshot, Store};
 
 pub fn random_bytes<T: Clone>(random: &mut Rng, letters: &[T], length: usize) -> Vec<T> {
     (0..length).map(|_| letters[random.usize(..letters.len())].clone()).collect()
@@ -71,4 +71,11 @@ pub fn when_portable(check: impl FnOnce()) {
     let output = again.args(["--exact", &test]).env("GRAMSTORE_PORTABLE", "1").output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && said.contains("1 passed"), "{said}");
+}
+
+/// Reads each segment's text whole, if the cache has room for it.
+pub fn make_resident(snapshot: &Snapshot) {
+    for live in &snapshot.scope().segments {
+        let _ = live.segment.reader().demand(live.segment.text.region(), f64::MAX, || true);
+    }
 }

@@ -5,7 +5,7 @@
 
 use super::dna::BASES;
 use super::kind::Alphabet;
-use super::unicode;
+use super::{marks, unicode};
 
 /// Follows each record in a segment's text. Records may hold it too.
 pub(crate) const SEPARATOR: u8 = b'\n';
@@ -20,6 +20,8 @@ pub(crate) struct Coding {
     /// Codes run from 1 to this.
     pub last: u8,
     table: &'static [u8; 256],
+    /// Whether characters of `text` that differ only by marks or typography share a code.
+    drops_marks: bool,
 }
 
 #[inline(always)]
@@ -54,7 +56,12 @@ impl Coding {
             Alphabet::Protein => (5, 8, 27, &const { table(Alphabet::Protein) }),
             Alphabet::Dna => (3, 16, 5, &const { table(Alphabet::Dna) }),
         };
-        Self { alphabet, bits, depth, last, table }
+        Self { alphabet, bits, depth, last, table, drops_marks: false }
+    }
+
+    /// The codes of the seed index. They differ only for wide characters.
+    pub fn without_marks(self) -> Self {
+        Self { drops_marks: true, ..self }
     }
 
     /// The most symbols that a key can hold.
@@ -66,7 +73,11 @@ impl Coding {
     #[inline]
     pub fn code(&self, symbol: u32) -> u8 {
         let is_text = self.alphabet == Alphabet::Text;
-        let folded = if is_text && symbol >= 0x80 { unicode::fold(symbol) } else { symbol };
+        let folded = match is_text && symbol >= 0x80 {
+            true if self.drops_marks => marks::plain_form(unicode::fold(symbol)),
+            true => unicode::fold(symbol),
+            false => symbol,
+        };
         match folded {
             wide @ 0x80.. if is_text => 0x80 + (wide % 127) as u8,
             byte => self.table[byte as usize & 0xff],
@@ -175,6 +186,13 @@ impl CodeSet {
 
     pub fn len(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Its code, if it has just one.
+    #[inline]
+    pub fn only(self) -> Option<u8> {
+        let mut codes = self.iter();
+        codes.next().filter(|_| codes.next().is_none())
     }
 
     pub fn iter(mut self) -> impl Iterator<Item = u8> {

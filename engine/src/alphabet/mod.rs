@@ -6,6 +6,7 @@
 mod codes;
 mod dna;
 mod kind;
+mod marks;
 mod nfc;
 mod pattern;
 pub(crate) mod unicode;

@@ -78,6 +78,9 @@ struct SymbolClass {
     /// The codes of the symbols that it matches.
     codes: CodeSet,
     only_code: Option<u8>,
+    /// The same under [`Coding::without_marks`].
+    unmarked_codes: CodeSet,
+    only_unmarked_code: Option<u8>,
     /// Those symbols that are one byte wide.
     bytes: CodeSet,
     /// By how much their widths can differ.
@@ -124,7 +127,8 @@ impl Pattern {
         };
         pattern.ids = symbols.iter().map(|&(_, symbol)| pattern.intern(symbol)).collect();
         for class in &mut pattern.classes {
-            class.only_code = class.codes.iter().next().filter(|_| class.codes.len() == 1);
+            class.only_code = class.codes.only();
+            class.only_unmarked_code = class.unmarked_codes.only();
         }
         pattern
     }
@@ -149,6 +153,7 @@ impl Pattern {
                 class.bytes.insert(byte);
                 class.bytes.insert(byte.to_ascii_lowercase());
             }
+            class.unmarked_codes = class.codes;
         }
         allowed.into()
     }
@@ -174,6 +179,7 @@ impl Pattern {
                 }
             }
             class.codes.insert(self.coding.code(peer));
+            class.unmarked_codes.insert(self.coding.without_marks().code(peer));
             class.spread = class.spread.max(if equality.fold { unicode::width_spread(peer) } else { 0 });
         }
         self.classes.push(class);
@@ -215,15 +221,27 @@ impl Pattern {
         self.classes.len()
     }
 
+    /// The id of a symbol that is one byte wide.
+    #[inline]
+    pub fn narrow_id(&self, byte: u8) -> u16 {
+        self.narrow_ids[usize::from(byte)]
+    }
+
+    /// Whether an id is a set of bases, which matches its subsets.
+    #[inline]
+    pub fn is_base_set(&self, id: u16) -> bool {
+        self.coding.alphabet == Alphabet::Dna && id < DNA_BASE_SETS
+    }
+
     /// Whether a pattern's id matches a text's.
     #[inline]
     pub fn accepts(&self, own: u16, text: u16) -> bool {
-        own == text || self.coding.alphabet == Alphabet::Dna && own < DNA_BASE_SETS && text != 0 && text & !own == 0
+        own == text || self.is_base_set(own) && text != 0 && text & !own == 0
     }
 
     /// The text ids that a pattern's id matches.
     pub fn accepted(&self, own: u16) -> impl Iterator<Item = u16> {
-        let is_set = self.coding.alphabet == Alphabet::Dna && own < DNA_BASE_SETS && !own.is_power_of_two();
+        let is_set = self.is_base_set(own) && !own.is_power_of_two();
         (if is_set { 1 } else { own }..=own).filter(move |&text| self.accepts(own, text))
     }
 
@@ -237,6 +255,17 @@ impl Pattern {
     #[inline]
     pub fn only_code(&self, index: usize) -> Option<u8> {
         self.classes[usize::from(self.ids[index])].only_code
+    }
+
+    /// As [`Pattern::codes`], under [`Coding::without_marks`].
+    #[inline]
+    pub fn unmarked_codes(&self, index: usize) -> &CodeSet {
+        &self.classes[usize::from(self.ids[index])].unmarked_codes
+    }
+
+    #[inline]
+    pub fn only_unmarked_code(&self, index: usize) -> Option<u8> {
+        self.classes[usize::from(self.ids[index])].only_unmarked_code
     }
 
     /// Some of its symbols, for people to read.

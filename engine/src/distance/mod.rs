@@ -1,13 +1,17 @@
 //! Edit distance: prefiltering text quickly, verifying it exactly, and saying how a match aligns.
 
 mod align;
+mod band_filter;
 mod myers;
 mod scan_prefilter;
+mod short_align;
 mod window_prefilter;
 
 pub(crate) use align::{Aligner, Alignment, hamming_alignment};
+pub(crate) use band_filter::{BandFilter, BandScratch, LANES, Lanes, RowCodes};
 pub(crate) use myers::{Block, Myers};
 pub(crate) use scan_prefilter::ScanPrefilter;
+pub(crate) use short_align::ShortAligner;
 pub(crate) use window_prefilter::WindowPrefilter;
 
 #[cfg(test)]

@@ -3,11 +3,12 @@
 //! Its constants are in [`cost_constants`](crate::cost_constants).
 
 use gramstore_pagefile::PAYLOAD;
+use gramstore_postings::PackedJoin;
 
 use crate::alphabet::Pattern;
 use crate::cost_constants::*;
 use crate::distance::{ScanPrefilter, WindowPrefilter};
-use crate::segment::Segment;
+use crate::segment::{Packing, Segment};
 
 /// What a plan would read and do.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +23,19 @@ pub(crate) struct Work {
     pub candidates: f64,
 }
 
+/// The unit costs of the seed index, in nanoseconds.
+pub(crate) struct SeedPrices {
+    /// Enumerating a range of keys and finding it in the dictionary; and then finding it in its leaf.
+    pub lookup: f64,
+    pub range: f64,
+    /// A leaf by itself.
+    pub leaf: f64,
+    /// A posting with its share of a leaf, if it is then joined, or extended, or verified as a window of its own.
+    pub joined_posting: f64,
+    pub extended_posting: f64,
+    pub verified_posting: f64,
+}
+
 /// The unit costs for one strand of one query on one segment.
 #[derive(Clone, Copy)]
 pub(crate) struct Costs {
@@ -34,9 +48,15 @@ pub(crate) struct Costs {
     /// A page that is not in the pool.
     miss_ns: f64,
     window_ns: f64,
+    /// What a scan spends on getting a byte, and on all else.
+    streamed_byte_ns: f64,
     scanned_byte_ns: f64,
+    /// A page of text that is read into a resident section.
+    resident_load_ns: f64,
+    is_text_resident: bool,
     pool_pages: f64,
     text_bytes: f64,
+    text_pages: f64,
 }
 
 impl Costs {
@@ -54,27 +74,44 @@ impl Costs {
         let verified_byte_ns = VERIFY_BYTE_NS * (f64::from(k) / EDITS_PER_ACTIVE_WORD).max(1.0);
         let window_byte_ns = if k <= WindowPrefilter::MAX_EDITS { WINDOW_PREFILTER_BYTE_NS } else { verified_byte_ns };
         let window_bytes = pattern.len() as f64 + WINDOW_BYTES_PER_EDIT * f64::from(k);
+        let packing = segment.text.packing();
+        let stored_share = PAYLOAD as f64 / packing.page_symbols() as f64;
+        let unpacking_ns = if packing == Packing::Plain { 0.0 } else { UNPACK_BYTE_NS };
         Self {
             random_page_ns,
             text_page_ns: random_page_ns.min(CACHED_TEXT_PAGE_NS + miss_ns * (1.0 - text_hit_rate)),
             sequential_page_ns: random_page_ns.min(CACHED_PAGE_NS + streamed_byte_ns * PAYLOAD as f64),
             miss_ns,
             window_ns: WINDOW_NS + window_byte_ns * window_bytes,
-            scanned_byte_ns: streamed_byte_ns / strands as f64 + scan_cpu_ns(pattern, k, verified_byte_ns),
+            streamed_byte_ns: streamed_byte_ns * stored_share / strands as f64,
+            scanned_byte_ns: unpacking_ns / strands as f64 + scan_cpu_ns(pattern, k, verified_byte_ns),
+            resident_load_ns: streamed_byte_ns * PAYLOAD as f64 + FRESH_PAGE_NS,
+            is_text_resident: false,
             pool_pages,
             text_bytes: segment.text.bytes() as f64,
+            text_pages: segment.text.pages().max(1) as f64,
         }
+    }
+
+    /// The costs where the text is resident in the buffer pool.
+    pub fn with_resident_text(self) -> Self {
+        Self { text_page_ns: RESIDENT_PAGE_NS, streamed_byte_ns: 0.0, is_text_resident: true, ..self }
+    }
+
+    /// Making one page of the text resident.
+    pub fn resident_page_load(&self) -> f64 {
+        self.resident_load_ns
     }
 
     /// Scanning so many bytes.
     pub fn scan(&self, bytes: u64) -> f64 {
-        self.scanned_byte_ns * bytes as f64
+        (self.streamed_byte_ns + self.scanned_byte_ns) * bytes as f64
     }
 
     /// Reading and verifying windows that touch so many pages of so many bytes of text.
     pub fn windows(&self, windows: f64, pages: f64, bytes: f64) -> f64 {
         // The denser the pages, the more of them are read with a neighbour.
-        let density = (pages * PAYLOAD as f64 / bytes.max(1.0)).min(1.0);
+        let density = (pages * self.text_bytes / (self.text_pages * bytes.max(1.0))).min(1.0);
         let sequential_page_ns = self.sequential_page_ns.min(self.text_page_ns);
         windows * self.window_ns + pages * (density * sequential_page_ns + (1.0 - density) * self.text_page_ns)
     }
@@ -94,8 +131,7 @@ impl Costs {
 
     /// The number of text pages that so many scattered candidates touch.
     pub fn text_pages(&self, candidates: f64) -> f64 {
-        let pages = (self.text_bytes / PAYLOAD as f64).max(1.0);
-        -pages * (-candidates / pages).exp_m1()
+        -self.text_pages * (-candidates / self.text_pages).exp_m1()
     }
 
     /// A whole plan.
@@ -105,6 +141,36 @@ impl Costs {
         let joining = work.lists * LIST_NS + work.postings * POSTING_NS + work.sorted_hits * SORTED_HIT_NS;
         let verifying = self.windows(work.candidates, self.text_pages(work.candidates), self.text_bytes);
         work.lookup_cost + reading + joining + verifying
+    }
+
+    /// For a seed index whose dictionary has so many pages.
+    pub fn seed_prices(&self, dictionary_pages: f64) -> SeedPrices {
+        let posting = PACKED_POSTING_NS + PACKED_POSTING_BYTES * self.sequential_page_ns / PAYLOAD as f64;
+        SeedPrices {
+            lookup: ENUMERATED_RANGE_NS + self.lookups(1.0, dictionary_pages),
+            range: LEAF_RANGE_NS,
+            leaf: self.random_page_ns,
+            joined_posting: posting + JOINED_HIT_NS,
+            extended_posting: posting + EXTENDED_HIT_NS,
+            verified_posting: posting + SORTED_HIT_NS + self.window_ns + self.text_page_ns,
+        }
+    }
+
+    /// A whole plan of the seed index. Its `lists` are ranges of keys, and its `list_pages` leaves.
+    pub fn seed_total(&self, prices: &SeedPrices, work: &Work, threshold: u32) -> f64 {
+        let full_pages = (work.postings * PACKED_POSTING_BYTES / PAYLOAD as f64).min(work.list_pages);
+        let reading = (work.list_pages - full_pages) * prices.leaf + full_pages * self.sequential_page_ns;
+        let decoding = reading + work.lists * prices.range + work.postings * PACKED_POSTING_NS;
+        let filtering = match threshold {
+            1 if self.is_text_resident => decoding + work.postings * EXTENDED_HIT_NS,
+            1 => decoding,
+            _ => {
+                let passes = (work.postings / PackedJoin::PASS_HITS as f64).ceil();
+                passes.max(1.0) * decoding + work.postings * JOINED_HIT_NS + work.sorted_hits * SORTED_HIT_NS
+            }
+        };
+        let verifying = self.windows(work.candidates, self.text_pages(work.candidates), self.text_bytes);
+        work.lookup_cost + filtering + work.candidates * SORTED_HIT_NS + verifying
     }
 }
 

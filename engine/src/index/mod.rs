@@ -12,19 +12,23 @@
 
 mod chain;
 mod costs;
+mod diagonals;
 mod driver;
 pub(crate) mod esp;
 mod grams;
+mod pieces;
 mod plan;
 mod qsample;
 mod registry;
 mod samples;
+mod seed;
 mod spec;
 mod two_level;
 pub(crate) mod two_tier;
 
 pub(crate) use costs::Costs;
+pub(crate) use diagonals::{Diagonals, SortedDiagonals};
 pub use plan::Method;
-pub(crate) use plan::{ConsideredPlan, JoinPlan, PlanRequest, Refine, Tolerance};
+pub(crate) use plan::{ConsideredPlan, IndexPlan, JoinPlan, PlanRequest, Refine, Tolerance, UnorderedSearch};
 pub(crate) use registry::{driver, validate};
 pub use spec::{Index, IndexKind, Parameter, TrieForm};

@@ -4,8 +4,10 @@ use gramstore_pagefile::{Reader, Region};
 use gramstore_postings::{Hit, Input, JoinRule};
 
 use super::costs::{Costs, Work};
+use super::diagonals::Diagonals;
 use crate::alphabet::{Pattern, WidthBounds};
 use crate::control::Control;
+use crate::error::Result;
 use crate::named::named_enum;
 use crate::segment::Segment;
 
@@ -73,6 +75,20 @@ pub(crate) struct JoinPlan {
     pub refine: Box<dyn Refine>,
 }
 
+/// A search of lists whose hits come in no order, so that it must find all its candidates at once.
+pub(crate) trait UnorderedSearch: Send {
+    /// Adds a diagonal of every match, and returns the number of postings that it decoded.
+    fn run(&mut self, reader: &mut Reader, control: &Control, out: &mut Diagonals) -> Result<u64>;
+    /// Whether it compares all of the pattern with the text, so that most of its candidates are matches.
+    fn tests_whole_pattern(&self) -> bool;
+}
+
+/// How an index would find candidates.
+pub(crate) enum IndexPlan {
+    Join(JoinPlan),
+    Unordered(Box<dyn UnorderedSearch>),
+}
+
 /// A line of the explanation.
 pub(crate) struct ConsideredPlan {
     pub cost: f64,
@@ -90,7 +106,7 @@ pub(crate) struct PlanRequest<'a> {
     pub control: &'a Control,
     /// In nanoseconds: the best plan's, or else the scan's. It starts infinite if the method is forced.
     pub cost_to_beat: f64,
-    pub best: Option<JoinPlan>,
+    pub best: Option<IndexPlan>,
     /// Kept only if an explanation was asked for.
     pub considered: Option<Vec<ConsideredPlan>>,
     /// Postings that planning itself decoded.
@@ -126,13 +142,20 @@ impl PlanRequest<'_> {
 
     /// Adds a plan to the explanation, if one was asked for.
     pub(super) fn explain(&mut self, work: &Work, describe: impl FnOnce(&Pattern) -> String) {
+        if self.considered.is_some() {
+            self.explain_at(self.costs.total(work), work, describe);
+        }
+    }
+
+    /// The same for a plan that has been priced.
+    pub(super) fn explain_at(&mut self, cost: f64, work: &Work, describe: impl FnOnce(&Pattern) -> String) {
         let Some(considered) = &mut self.considered else { return };
         let Work { lists, postings, candidates, .. } = *work;
         let plan = describe(self.pattern);
         let pages = self.costs.text_pages(candidates);
         let verified = format!("about {candidates:.0} candidates on {pages:.0} text pages");
         let description = format!("{plan}; {lists:.0} lists, {postings:.0} postings, {verified}");
-        considered.push(ConsideredPlan { cost: self.costs.total(work), description });
+        considered.push(ConsideredPlan { cost, description });
     }
 
     /// Whether a plan would be the best so far.
@@ -143,6 +166,12 @@ impl PlanRequest<'_> {
     pub(super) fn accept(&mut self, work: &Work, plan: JoinPlan) {
         debug_assert!(self.would_accept(work));
         self.cost_to_beat = self.costs.total(work);
-        self.best = Some(plan);
+        self.best = Some(IndexPlan::Join(plan));
+    }
+
+    pub(super) fn accept_unordered(&mut self, cost: f64, search: Box<dyn UnorderedSearch>) {
+        debug_assert!(cost < self.cost_to_beat);
+        self.cost_to_beat = cost;
+        self.best = Some(IndexPlan::Unordered(search));
     }
 }

@@ -4,6 +4,7 @@ use super::driver::Driver;
 use super::esp::Esp;
 use super::grams::GramDriver;
 use super::qsample::Qsample;
+use super::seed::SeedDriver;
 use super::spec::{Index, IndexKind, Parameter};
 use super::two_level::TwoLevel;
 use super::two_tier::TwoTier;
@@ -19,6 +20,7 @@ pub(crate) fn driver(kind: IndexKind) -> &'static dyn Driver {
         IndexKind::Qsample => &Qsample,
         IndexKind::TwoTier => &TwoTier,
         IndexKind::Esp => &Esp,
+        IndexKind::Seed => &SeedDriver,
     }
 }
 

@@ -13,7 +13,7 @@ named_enum! {
         Qgram = "qgram",
         /// A list for each shortest substring that occurs at most [`Parameter::Alpha`] times.
         PrefixFree = "prefix-free",
-        /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default.
+        /// As `PrefixFree`, with short lists of neighbouring substrings joined. The default of format 1.
         PrefixCoalesced = "prefix-coalesced",
         /// The smallest that filters well: lists of disjoint subsequences of [`Parameter::M`] symbols, and of the
         /// [`Parameter::N`]-grams in those.
@@ -24,6 +24,9 @@ named_enum! {
         TwoTier = "2ti",
         /// A grammar of the text, for finding passages with moved blocks.
         Esp = "esp",
+        /// Lists of at most [`Parameter::Alpha`] positions at any size of text, packed with their keys. The fastest,
+        /// and the default. Only a store of format 2 can have it.
+        Seed = "seed",
     }
 }
 
@@ -82,7 +85,7 @@ impl Parameter {
 }
 
 impl IndexKind {
-    pub(crate) fn owner(self) -> Owner {
+    pub(crate) const fn owner(self) -> Owner {
         self as Owner + 1
     }
 

@@ -47,6 +47,7 @@ pub(crate) fn audit_pages(segment: &Segment, mut report: impl FnMut(Error) -> bo
 pub(crate) fn audit_records(live: &Live) -> Result<()> {
     let segment = &live.segment;
     let mut reader = segment.reader();
+    segment.text.audit(&mut reader)?;
     let mut catalog = Catalog::new(segment);
     let mut text = Vec::new();
     let mut base = 0;
@@ -61,7 +62,7 @@ pub(crate) fn audit_records(live: &Live) -> Result<()> {
         while span.text.end >= base + text.len() as u64 {
             base += text.len().saturating_sub(3) as u64;
             text.clear();
-            reader.stream(&segment.text, base..segment.text.bytes().min(base + (1 << 20)), &mut text)?;
+            segment.text.stream(&mut reader, base..segment.text.bytes().min(base + (1 << 20)), &mut text)?;
             let widths = (0..text.len()).filter(|&at| text[at] >= 0xc2).map(|at| unicode::first_symbol(&text[at..]).1);
             if widths.max() > Some(segment.footer.widest.into()) {
                 return Err(segment.damaged("the text has wider characters than it says"));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use gramstore_pagefile::{Reader, Result};
+use gramstore_pagefile::{PageSet, Reader, Result};
 use gramstore_postings::{By, Cursor, Floor, varint};
 
 use super::file::Segment;
@@ -87,14 +87,28 @@ impl Catalog {
         self.checked_span(&floor, (floor.row[0]..floor.next[0]).contains(&position))
     }
 
-    /// Brings the records at these ascending positions into the pool, in a few batches and not a page at a time.
-    pub fn prefetch(&self, reader: &mut Reader, positions: &[u64], with_names: bool) -> Result<()> {
-        if positions.len() < 2 || self.segment.records.region().pages() == 1 {
-            return Ok(());
+    /// Whether its records are so few that a batch of look-ups gains nothing.
+    pub fn is_small(&self) -> bool {
+        self.segment.records.region().pages() == 1
+    }
+
+    /// The records at these ascending positions, each once. Their pages are read in a few batches.
+    pub fn locate_all(&self, reader: &mut Reader, positions: &[u64]) -> Result<Vec<Span>> {
+        let mut spans: Vec<Span> = Vec::with_capacity(positions.len());
+        for (floor, position) in self.segment.records.floors(reader, By::Column(0), positions)?.iter().zip(positions) {
+            if spans.last().is_none_or(|last| last.text.end < *position) {
+                spans.push(self.checked_span(floor, (floor.row[0]..floor.next[0]).contains(position))?);
+            }
         }
-        let floors = self.segment.records.floors(reader, By::Column(0), positions)?;
-        let spans = floors.iter().filter_map(|floor| self.checked_span(floor, floor.row[0] < floor.next[0]).ok());
-        reader.fetch(&self.segment.names, spans.map(|span| span.name).filter(|_| with_names)).map(drop)
+        Ok(spans)
+    }
+
+    /// Pins these records' names, for [`Catalog::record_among`].
+    pub fn pin_names(&self, reader: &mut Reader, spans: &[Span]) -> Result<PageSet> {
+        let names = spans.iter().map(|span| span.name.clone());
+        let mut pinned = reader.fetch(&self.segment.names, names.clone())?;
+        pinned.prefetch(names);
+        Ok(pinned)
     }
 
     /// The record with this number.
@@ -167,22 +181,35 @@ impl Catalog {
 
     /// Reads the record's name and source.
     pub fn record(&mut self, reader: &mut Reader, span: &Span) -> Result<Record> {
+        self.record_among(reader, span, &mut PageSet::default())
+    }
+
+    /// The same, from pages of names that are pinned already if it is among them.
+    pub fn record_among(&mut self, reader: &mut Reader, span: &Span, pinned: &mut PageSet) -> Result<Record> {
         let group = self.group(reader, span.ordinal)?;
         let source = group.source.clone();
         let naming = group.naming_of(span.ordinal);
-        let stored = reader.read(&self.segment.names, span.name.clone())?;
-        let mut rest = &stored[..];
-        let name = match naming {
-            Naming::Given => varint::take_bytes(&mut rest)
-                .ok_or_else(|| self.segment.names.damaged(span.name.start, "a name is garbled"))?
-                .to_vec(),
+        let stored_bytes = (span.name.end - span.name.start) as usize;
+        let mut labels = match naming {
+            Naming::Given => Vec::with_capacity(stored_bytes),
             Naming::Path => source.path().to_vec(),
             Naming::Line(line) => [source.path(), b":", itoa::Buffer::new().format(line).as_bytes()].concat(),
         };
+        let mut name = 0..labels.len();
+        if !pinned.copy(span.name.clone(), &mut labels) {
+            labels.truncate(name.end);
+            labels.extend(reader.read(&self.segment.names, span.name.clone())?);
+        }
+        if naming == Naming::Given {
+            let mut description = &labels[..];
+            let given = varint::take_bytes(&mut description)
+                .ok_or_else(|| self.segment.names.damaged(span.name.start, "a name is garbled"))?;
+            let end = labels.len() - description.len();
+            name = end - given.len()..end;
+        }
         let segment = self.segment.clone();
         let text = span.text.clone();
-        let description = rest.to_vec();
-        Ok(Record(Arc::new(Details { segment, ordinal: span.ordinal, text, source, naming, name, description })))
+        Ok(Record(Arc::new(Details { segment, ordinal: span.ordinal, text, source, naming, labels, name })))
     }
 
     /// The record with this number.

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use gramstore_pagefile::{PAYLOAD, Result};
+use gramstore_postings::Visit;
 
 use super::file::Segment;
-use crate::alphabet::{Coded, SEPARATOR, unicode};
+use crate::alphabet::{Coded, Coding, SEPARATOR, unicode};
 
 const READ_BYTES: u64 = 64 * PAYLOAD as u64;
 /// Keys and values of this many symbols stay in the nearest caches.
@@ -15,6 +16,10 @@ pub(crate) const CHUNK_BYTES: usize = 2048;
 const SMALLEST_PART: u64 = 256 << 10;
 const LARGE_PART: u64 = 64 << 20;
 const MANY_PARTS: usize = 16;
+
+/// A sample takes every sixteenth key of short ranges of the text.
+const SAMPLE_STEP: usize = 16;
+const SAMPLED_BYTES: u64 = 512;
 
 /// Into how many parts so many threads should cut the text.
 pub(crate) fn parts_for(segment: &Segment, threads: usize) -> usize {
@@ -28,6 +33,24 @@ pub(crate) fn parts_for(segment: &Segment, threads: usize) -> usize {
 pub(crate) fn text_part(segment: &Segment, part: usize, parts: usize) -> Range<u64> {
     let [start, end] = [part, part + 1].map(|part| segment.text.bytes() * part as u64 / parts as u64);
     start..end
+}
+
+/// About `count` keys from all over the text. `scan` visits the pairs of a range of it.
+pub(crate) fn sample_keys(
+    segment: &Segment,
+    count: usize,
+    scan: impl Fn(Range<u64>, Visit) -> Result<()>,
+) -> Result<Vec<u64>> {
+    let bytes = segment.text.bytes();
+    let mut sample = Vec::with_capacity(count);
+    let ranges = (count * SAMPLE_STEP) as u64 / SAMPLED_BYTES;
+    for start in (0..ranges).map(|range| bytes / ranges * range) {
+        scan(start..bytes.min(start + SAMPLED_BYTES), &mut |keys, _| {
+            sample.extend(keys.iter().step_by(SAMPLE_STEP));
+            Ok(())
+        })?;
+    }
+    Ok(sample)
 }
 
 /// Consecutive symbols.
@@ -49,6 +72,7 @@ impl Chunk<'_> {
 /// Visits the symbols that start in a range of the text, with `ahead` codes after each chunk.
 pub(crate) fn for_each_chunk(
     segment: &Segment,
+    coding: Coding,
     Range { start, end }: Range<u64>,
     ahead: usize,
     mut visit: impl FnMut(Chunk) -> Result<()>,
@@ -63,17 +87,17 @@ pub(crate) fn for_each_chunk(
         let base = from.saturating_sub(3);
         let to = end.min(from + READ_BYTES);
         bytes.clear();
-        reader.stream(&segment.text, base..total.min(to + margin as u64), &mut bytes)?;
+        segment.text.stream(&mut reader, base..total.min(to + margin as u64), &mut bytes)?;
         bytes.resize((to - base) as usize + margin, SEPARATOR);
         for first in (from..to).step_by(CHUNK_BYTES) {
             let last = to.min(first + CHUNK_BYTES as u64);
             let mut at = (first - base) as usize;
-            if !segment.coding.is_narrow(&bytes[at..=at]) && first >= 3 {
+            if !coding.is_narrow(&bytes[at..=at]) && first >= 3 {
                 at = at - 3 + unicode::misalignment(&bytes[at - 3..]);
             } else if first < 3 {
                 at = 0;
             }
-            segment.coding.encode(&bytes[at..(last - base) as usize + margin], &mut coded);
+            coding.encode(&bytes[at..(last - base) as usize + margin], &mut coded);
             coded.offsets(&mut offsets);
             let base = base + at as u64;
             let [from, to] = [first, last].map(|edge| offsets.partition_point(|&at| base + u64::from(at) < edge));

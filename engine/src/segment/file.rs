@@ -1,5 +1,6 @@
 //! An open segment.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use gramstore_pagefile::{
@@ -10,8 +11,10 @@ use once_cell::race::OnceBox;
 
 use super::footer::{Footer, Owner, RECORDS_OWNER, Section};
 use super::hit_rate::HitRate;
+use super::text::Text;
 use super::tombstones::Tombstones;
 use crate::alphabet::{Alphabet, Coding};
+use crate::bit_planes::GROUP;
 
 /// The kinds of page that are counted apart.
 #[derive(Clone, Copy)]
@@ -40,6 +43,7 @@ pub(super) enum Part {
 /// What planners know of the text without reading it.
 struct TextStatistics {
     effective_symbols: f64,
+    wide_window_share: f64,
     code_shares: Box<[f32; 256]>,
 }
 
@@ -50,8 +54,9 @@ pub(crate) struct Segment {
     pub file: Arc<PageFile>,
     pool: BufferPool,
     statistics: OnceBox<TextStatistics>,
+    opened_index: OnceBox<Box<dyn Any + Send + Sync>>,
     /// Each record's text, followed by a separator.
-    pub text: Region,
+    pub text: Text,
     pub text_hit_rate: HitRate,
     /// For each record, where its text and its name start.
     pub(super) records: Table<2>,
@@ -113,12 +118,13 @@ impl Segment {
         pool: &BufferPool,
     ) -> Result<Self> {
         let damaged = |problem: &str| file.damaged(file.pages().saturating_sub(1), problem);
-        let region = |part: Part, class: PageClass| {
-            let section =
-                footer.sections.iter().find(|section| (section.owner, section.part) == (RECORDS_OWNER, part as u8));
-            Region::new(file.clone(), section.ok_or_else(|| damaged("a section is missing"))?.extent, class as usize)
+        let section = |part: Part| {
+            let is_wanted = |section: &&Section| (section.owner, section.part) == (RECORDS_OWNER, part as u8);
+            footer.sections.iter().find(is_wanted).ok_or_else(|| damaged("a section is missing"))
         };
-        let text = region(Part::Text, PageClass::Text)?;
+        let region = |part: Part, class: PageClass| Region::new(file.clone(), section(part)?.extent, class as usize);
+        let text = Text::new(region(Part::Text, PageClass::Text)?, section(Part::Text)?.parameters);
+        let text = text.ok_or_else(|| damaged("the text does not fit its section"))?;
         if !(footer.groups <= footer.records && footer.records <= text.bytes() && text.bytes() < MAX_VALUE) {
             return Err(damaged("its totals contradict each other"));
         }
@@ -133,6 +139,7 @@ impl Segment {
             file,
             pool: pool.clone(),
             statistics: OnceBox::new(),
+            opened_index: OnceBox::new(),
             text,
             text_hit_rate: HitRate::default(),
             records,
@@ -161,6 +168,15 @@ impl Segment {
         Region::new(self.file.clone(), section.extent, class as usize)
     }
 
+    /// What `open` made of the segment at the first call. Only the seed index needs this, so it has one place.
+    pub fn opened_index<T: Any + Send + Sync, E>(
+        &self,
+        open: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<&T, E> {
+        let opened = self.opened_index.get_or_try_init(|| Ok(Box::new(Box::new(open()?))))?;
+        Ok(opened.downcast_ref().expect("every call asks for the same type"))
+    }
+
     /// An error for something wrong in the last page.
     pub fn damaged(&self, problem: &str) -> Error {
         self.file.damaged(self.file.pages().saturating_sub(1), problem)
@@ -177,17 +193,30 @@ impl Segment {
             for (byte, &share) in (0..).zip(&self.footer.shares) {
                 shares[usize::from(self.coding.code(byte))] += f32::from(share) / f32::from(u16::MAX);
             }
+            let wide: f64 =
+                self.footer.shares[0x80..].iter().map(|&share| f64::from(share) / f64::from(u16::MAX)).sum();
+            let wide_window_share =
+                if self.widest() > 1 { 1.0 - (1.0 - wide.min(1.0)).powi(GROUP as i32) } else { 0.0 };
             // Runs of N take room but never meet a pattern.
             let met = if self.coding.alphabet == Alphabet::Dna { &shares[1..5] } else { &shares[..] };
             let sum: f32 = met.iter().sum();
             let squares: f32 = met.iter().map(|share| share * share).sum();
-            Box::new(TextStatistics { effective_symbols: f64::from(sum * sum / squares).max(1.5), code_shares: shares })
+            Box::new(TextStatistics {
+                effective_symbols: f64::from(sum * sum / squares).max(1.5),
+                wide_window_share,
+                code_shares: shares,
+            })
         })
     }
 
     /// About each code's share of the text, and never 0.
     pub fn code_shares(&self) -> &[f32; 256] {
         &self.statistics().code_shares
+    }
+
+    /// About how many of the text's stretches of 32 bytes hold a wide character.
+    pub fn wide_window_share(&self) -> f64 {
+        self.statistics().wide_window_share
     }
 
     /// How many equally common symbols would be equal as often as this text's are.

@@ -5,6 +5,8 @@ use zerocopy::little_endian::{U16, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 const MAGIC: [u8; 8] = *b"GRAMSEGM";
+/// Where the text is packed. A release that knows no packing must not rescue it as if it were plain.
+const PACKED_MAGIC: [u8; 8] = *b"GRAMSEG2";
 
 /// Whose a section is: the records', or else an index's by its number from 1.
 pub(crate) type Owner = u8;
@@ -49,13 +51,14 @@ pub(crate) struct Footer {
     pub widest: u8,
     /// How common each byte is in a sample of the text, out of 65,535.
     pub shares: [u16; 256],
+    /// The text's comes first.
     pub sections: Vec<Section>,
 }
 
 impl Footer {
     pub(super) fn encode(&self) -> Vec<u8> {
         let header = StoredHeader {
-            magic: MAGIC,
+            magic: if self.sections[0].parameters == [0; 4] { MAGIC } else { PACKED_MAGIC },
             records: self.records.into(),
             groups: self.groups.into(),
             widest: self.widest,
@@ -81,7 +84,7 @@ impl Footer {
             extent: Extent { first_page: stored.first_page.get(), bytes: stored.bytes.get() },
             parameters: stored.parameters.map(U64::get),
         };
-        (header.magic == MAGIC && (1..=4).contains(&header.widest)).then(|| Self {
+        ([MAGIC, PACKED_MAGIC].contains(&header.magic) && (1..=4).contains(&header.widest)).then(|| Self {
             records: header.records.get(),
             groups: header.groups.get(),
             widest: header.widest,

@@ -37,8 +37,9 @@ pub(super) struct Details {
     pub text: Range<u64>,
     pub source: Arc<Source>,
     pub naming: Naming,
-    pub name: Vec<u8>,
-    pub description: Vec<u8>,
+    /// Holds the name, and then the description.
+    pub labels: Vec<u8>,
+    pub name: Range<usize>,
 }
 
 /// A stored record. Its text is read on demand, and stays readable whatever writers do. Clones are cheap.
@@ -50,13 +51,13 @@ pub struct Record(pub(super) Arc<Details>);
 impl Record {
     /// Its name, which need not be unique, or UTF-8.
     pub fn name(&self) -> &[u8] {
-        &self.0.name
+        &self.0.labels[self.0.name.clone()]
     }
 
     /// How it got its name.
     pub fn naming(&self) -> Name<'_> {
         match self.0.naming {
-            Naming::Given => Name::Given(&self.0.name),
+            Naming::Given => Name::Given(self.name()),
             Naming::Line(line) => Name::Line(line),
             Naming::Path => Name::Path,
         }
@@ -64,7 +65,7 @@ impl Record {
 
     /// What followed the name in a FASTA header, or nothing.
     pub fn description(&self) -> &[u8] {
-        &self.0.description
+        &self.0.labels[self.0.name.end..]
     }
 
     /// Where it came from.
@@ -100,10 +101,10 @@ impl Record {
         let end = range.end.min(self.len());
         let range = base + range.start.min(end)..base + end;
         if range.end - range.start <= MAX_POOLED_BYTES {
-            return Ok(segment.reader().read(&segment.text, range)?);
+            return Ok(segment.text.read(&mut segment.reader(), range)?);
         }
         let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
-        segment.reader().stream(&segment.text, range, &mut bytes)?;
+        segment.text.stream(&mut segment.reader(), range, &mut bytes)?;
         Ok(bytes)
     }
 

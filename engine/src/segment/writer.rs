@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use gramstore_pagefile::{BufferPool, Disk, Extent, IoMode, PAYLOAD, PageFile, PageWriter, Sink, Spool};
+use gramstore_pagefile::{
+    BufferPool, Disk, Extent, IoMode, PAYLOAD, PageFile, PageWriter, Reader, Region, Sink, Spool,
+};
 use gramstore_postings::{Budget, Built, Pairs, Shape, TableWriter, build_lists, varint};
 
 use super::catalog::Group;
@@ -11,15 +13,18 @@ use super::footer::{Footer, Owner, RECORDS_OWNER, Section};
 use super::names::{self, NamePairs};
 use super::record::{Name, Naming};
 use super::source::Source;
+use super::text::{Packing, Text, TextWriter};
 use crate::alphabet::{Alphabet, SEPARATOR, unicode};
 use crate::error::Result;
 use crate::limits::{self, NAME_BYTES, RECORD_BYTES};
 
-/// Pages of text that are sampled for the shares of its bytes.
-const SAMPLE_PAGES: u64 = 256;
+/// The text is copied in steps of this length when its packing changes.
+const REPACK_BYTES: u64 = 1 << 20;
+/// Pieces of the text that are sampled for the shares of its bytes.
+const SAMPLE_PIECES: u64 = 256;
 
-/// A segment with more pages of text gets a spare copy of its footer.
-const FEW_TEXT_PAGES: u64 = 16;
+/// A segment with more text gets a spare copy of its footer.
+const LITTLE_TEXT_BYTES: u64 = 16 * PAYLOAD as u64;
 
 /// The group that the last record belongs to.
 struct OpenGroup {
@@ -36,6 +41,7 @@ pub(crate) struct SegmentWriter {
     disk: Arc<dyn Disk>,
     id: u64,
     out: PageWriter,
+    text: TextWriter,
     records: TableWriter<Spool, 2>,
     names: Spool,
     groups: TableWriter<Spool, 4>,
@@ -49,12 +55,13 @@ pub(crate) struct SegmentWriter {
 }
 
 impl SegmentWriter {
-    pub fn create(disk: &Arc<dyn Disk>, id: u64) -> Result<Self> {
+    pub fn create(disk: &Arc<dyn Disk>, id: u64, packing: Packing) -> Result<Self> {
         let spool = || Spool::new(disk.clone());
         Ok(Self {
             disk: disk.clone(),
             id,
             out: PageWriter::create(&**disk, &Segment::file_name(id), id)?,
+            text: TextWriter::new(disk, packing),
             records: TableWriter::new(spool()),
             names: spool(),
             groups: TableWriter::new(spool()),
@@ -69,7 +76,32 @@ impl SegmentWriter {
 
     /// The text so far, with separators.
     pub fn bytes(&self) -> u64 {
-        self.out.position()
+        self.text.bytes()
+    }
+
+    pub fn packing(&self) -> Packing {
+        self.text.packing()
+    }
+
+    /// Moves the text so far into a new file, with another packing. Returns the id of the file that it has left.
+    pub fn repack(&mut self, id: u64, packing: Packing) -> Result<u64> {
+        let new_file = PageWriter::create(&*self.disk, &Segment::file_name(id), id)?;
+        let mut old_file = std::mem::replace(&mut self.out, new_file);
+        let old_id = std::mem::replace(&mut self.id, id);
+        let parameters =
+            std::mem::replace(&mut self.text, TextWriter::new(&self.disk, packing)).finish(&mut old_file)?;
+        let extent = old_file.end_extent()?;
+        let file =
+            PageFile::open(&*self.disk, &Segment::file_name(old_id), old_id, old_file.flush()?, IoMode::Buffered)?;
+        let text = Text::new(Region::new(file, extent, 0)?, parameters).expect("it has just been written");
+        let mut reader = Reader::new(BufferPool::new(0));
+        let mut bytes = Vec::new();
+        for start in (0..text.bytes()).step_by(REPACK_BYTES as usize) {
+            bytes.clear();
+            text.stream(&mut reader, start..text.bytes().min(start + REPACK_BYTES), &mut bytes)?;
+            self.text.write(&mut self.out, &bytes)?;
+        }
+        Ok(old_id)
     }
 
     /// Appends to the open record's text.
@@ -83,7 +115,7 @@ impl SegmentWriter {
                 self.greatest_lead = self.greatest_lead.max(if unicode::is_continuation(byte) { lead } else { 0 });
             }
         }
-        Ok(self.out.write(text)?)
+        Ok(self.text.write(&mut self.out, text)?)
     }
 
     pub fn check_labels(name: Name, description: &[u8]) -> Result<()> {
@@ -105,7 +137,7 @@ impl SegmentWriter {
         }
         self.entry.extend_from_slice(description);
         self.names.put(&self.entry)?;
-        self.out.write(&[SEPARATOR])?;
+        self.text.write(&mut self.out, &[SEPARATOR])?;
         self.record_start = self.bytes();
         self.last_byte = SEPARATOR;
         Ok(())
@@ -141,12 +173,14 @@ impl SegmentWriter {
     pub fn into_draft<'a>(mut self, alphabet: Alphabet, budget: Budget<'a>) -> Result<Draft<'a>> {
         let records = self.records.rows();
         let groups = self.groups.rows();
+        let text_bytes = self.text.bytes();
+        let parameters = self.text.finish(&mut self.out)?;
         let text = self.out.end_extent()?;
-        let record_table = self.records.finish([text.bytes, self.names.position()])?;
+        let record_table = self.records.finish([text_bytes, self.names.position()])?;
         let group_table = self.groups.finish([records, self.sources.position(), 0, 0])?;
         let section =
             |part: Part, extent| Section { owner: RECORDS_OWNER, part: part as u8, extent, parameters: [0; 4] };
-        let mut sections = vec![section(Part::Text, text)];
+        let mut sections = vec![Section { parameters, ..section(Part::Text, text) }];
         let spools = [record_table, self.names, group_table, self.sources];
         for (part, spool) in [Part::Records, Part::Names, Part::Groups, Part::Sources].into_iter().zip(spools) {
             spool.copy_to(&mut self.out)?;
@@ -163,7 +197,7 @@ impl SegmentWriter {
         let footer = segment.footer.clone();
         let segment = Arc::new(segment);
         let mut draft = Draft { disk: self.disk, out: self.out, footer, segment: segment.clone(), pool, budget };
-        if records > names::FEW_RECORDS || text.pages() > FEW_TEXT_PAGES {
+        if records > names::FEW_RECORDS || text_bytes > LITTLE_TEXT_BYTES {
             // With this copy the records can be rescued from a file whose end is lost.
             draft.out.write(&draft.footer.encode())?;
             draft.out.end_extent()?;
@@ -179,13 +213,9 @@ impl SegmentWriter {
 }
 
 fn sample_shares(segment: &Segment) -> Result<[u16; 256]> {
-    let mut reader = segment.reader();
     let mut counts = [0_u64; 256];
-    let text = &segment.text;
-    for index in (0..text.pages()).step_by(text.pages().div_ceil(SAMPLE_PAGES).max(1) as usize) {
-        let length = (text.bytes() - index * PAYLOAD as u64).min(PAYLOAD as u64) as usize;
-        reader.page(text, index)?[..length].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    }
+    let count = |piece: &[u8]| piece.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    segment.text.sample(&mut segment.reader(), SAMPLE_PIECES, count)?;
     let total = counts.iter().sum::<u64>().max(1);
     Ok(counts.map(|count| (count * u64::from(u16::MAX)).div_ceil(total) as u16))
 }

@@ -33,7 +33,7 @@ impl Default for Config {
 impl Config {
     /// A store of this alphabet with the default index. It keeps text as it is given.
     pub fn new(alphabet: Alphabet) -> Self {
-        Self { alphabet, indexes: vec![Index::new(IndexKind::PrefixCoalesced)], nfc: false, notes: BTreeMap::new() }
+        Self { alphabet, indexes: vec![Index::new(IndexKind::Seed)], nfc: false, notes: BTreeMap::new() }
     }
 
     /// Builds these indexes instead. With none, every search scans.
@@ -73,6 +73,18 @@ impl Config {
     /// The host's note under this key.
     pub fn note(&self, key: &str) -> Option<&str> {
         self.notes.get(key).map(String::as_str)
+    }
+
+    /// For the command: the same, with the default index of format 1 replaced by today's.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn upgraded(mut self) -> Self {
+        let default = Index::new(IndexKind::Seed);
+        if self.indexes.iter().all(|index| index.kind() != default.kind()) {
+            let old_default = Index::new(IndexKind::PrefixCoalesced);
+            self.indexes.iter_mut().filter(|index| **index == old_default).for_each(|index| *index = default.clone());
+        }
+        self
     }
 
     pub(super) fn encode(&self, out: &mut Vec<u8>) {

@@ -2,6 +2,7 @@
 
 use gramstore_pagefile::PAGE_SIZE;
 
+use super::manifest::FORMAT_VERSION;
 use super::shared::Commit;
 use crate::error::Result;
 use crate::index::{IndexKind, driver};
@@ -42,6 +43,11 @@ pub struct IndexInfo {
 }
 
 impl Info {
+    /// Whether the store is in the newest format. If not, [`Writer::upgrade`](super::Writer::upgrade) converts it.
+    pub fn is_current_format(&self) -> bool {
+        self.format_version == FORMAT_VERSION
+    }
+
     pub(super) fn of(commit: &Commit) -> Result<Self> {
         let segments = &commit.scope.segments;
         let sum = |part: &dyn Fn(&Live) -> u64| total(segments, part);

@@ -11,11 +11,11 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::config::Config;
 use crate::error::{Error, Result};
-use crate::index::validate;
+use crate::index::{IndexKind, validate};
 use crate::segment::{Live, Tombstones};
 
-/// The format that this release writes, and the newest that it reads.
-pub(super) const FORMAT_VERSION: u32 = 1;
+/// The format of new stores, and the newest that this release reads. An older store keeps its own until it is upgraded.
+pub(super) const FORMAT_VERSION: u32 = 2;
 pub(super) const MANIFEST: &str = "manifest";
 pub(super) const STAGED_MANIFEST: &str = "manifest.new";
 const MAGIC: [u8; 8] = *b"GRAMSTOR";
@@ -175,6 +175,9 @@ impl Manifest {
     fn decode(version: u32, mut body: &[u8]) -> Option<Self> {
         let bytes = &mut body;
         let config = Config::decode(bytes).filter(|config| validate(config.indexes(), config.alphabet).is_ok())?;
+        if version == 1 && config.indexes().iter().any(|index| index.kind() == IndexKind::Seed) {
+            return None;
+        }
         let count = varint::take(bytes)?;
         let mut ids = HashSet::new();
         let entry = |_| {

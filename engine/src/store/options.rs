@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::manifest::FORMAT_VERSION;
 use super::policy::CachePolicy;
 
 /// Told how many steps of how many an index has been built; returns whether to go on.
@@ -24,6 +25,8 @@ pub struct Options {
     pub(super) progress: Option<Progress>,
     /// A segment is closed at the first record's end after this much text, and none is merged to beyond it.
     pub(crate) segment_bytes: u64,
+    /// The format of the stores that it creates. Only tests ask for an older one.
+    pub(crate) format_version: u32,
     /// An update leaves a segment with less text unindexed: scanning it is as fast as a look-up.
     pub(crate) unindexed_bytes: u64,
     /// A segment with more runs of deleted records is rewritten, as every commit stores them all.
@@ -40,6 +43,7 @@ impl Default for Options {
             threads: None,
             progress: None,
             segment_bytes: 4 << 30,
+            format_version: FORMAT_VERSION,
             unindexed_bytes: 16 << 10,
             dead_runs: 100_000,
         }

@@ -8,7 +8,7 @@ use gramstore_pagefile::{BufferPool, Disk, ForkSafeMutex, IoMode};
 
 use super::config::Config;
 use super::folder;
-use super::manifest::{self, Entry, FORMAT_VERSION, MANIFEST, Manifest};
+use super::manifest::{self, Entry, MANIFEST, Manifest};
 use super::options::Options;
 use crate::alphabet::Alphabet;
 use crate::error::{Error, Result};
@@ -132,11 +132,11 @@ impl Shared {
     }
 
     /// Takes the writer's word for what it has just committed.
-    pub fn publish(&self, manifest_bytes: Vec<u8>, config: Config, segments: Vec<Live>) {
+    pub fn publish(&self, manifest_bytes: Vec<u8>, format_version: u32, config: Config, segments: Vec<Live>) {
         if let Some(readers) = &self.readers {
             readers.release_all_but(&segments);
         }
-        let commit = self.new_commit(manifest_bytes, FORMAT_VERSION, config, segments);
+        let commit = self.new_commit(manifest_bytes, format_version, config, segments);
         let _old = self.cache.lock().replace(Some(commit));
     }
 
@@ -183,20 +183,5 @@ fn missing_as_damage(error: Error) -> Error {
     match error {
         Error::Io { path, source, .. } if source.kind() == ErrorKind::NotFound => missing_file(path),
         error => error,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use gramstore_pagefile::MemoryDisk;
-
-    use super::super::info::Info;
-    use super::*;
-
-    #[test]
-    fn info_gives_the_version_of_the_commit() {
-        let shared = Shared::new(Arc::new(MemoryDisk::default()), &Options::new());
-        let commit = shared.new_commit(Vec::new(), FORMAT_VERSION + 6, Config::default(), Vec::new());
-        assert_eq!(Info::of(&commit).unwrap().format_version, FORMAT_VERSION + 6);
     }
 }

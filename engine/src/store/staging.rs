@@ -8,12 +8,13 @@ use std::time::SystemTime;
 
 use gramstore_postings::Budget;
 
+use super::manifest::FORMAT_VERSION;
 use super::records::Records;
 use super::transaction::Transaction;
 use super::{folder, merge};
 use crate::error::Result;
 use crate::index::{Index, driver, validate};
-use crate::segment::{Live, Record, SegmentWriter, Tombstones};
+use crate::segment::{Live, Packing, Record, SegmentWriter, Tombstones};
 
 /// Buffers, stacks and the program itself, which the sort's budget must leave room for.
 const FIXED_MEMORY: usize = 16 << 20;
@@ -29,9 +30,20 @@ impl Transaction {
     pub fn new_segment(&mut self) -> Result<SegmentWriter> {
         folder::check_not_moved(self.disk())?;
         self.is_changed = true;
-        // Ids go into checksums and cache keys, so they must differ between stores and between forked processes.
-        let id = RandomState::new().hash_one((SystemTime::now(), std::process::id()));
-        SegmentWriter::create(&self.shared.disk, id | 1 << 63)
+        SegmentWriter::create(&self.shared.disk, new_segment_id(), self.packing())
+    }
+
+    fn packing(&self) -> Packing {
+        if self.format_version == 1 { Packing::Plain } else { Packing::for_alphabet(self.config.alphabet) }
+    }
+
+    /// Packs an open segment's text as the alphabet asks, which has changed.
+    pub fn repack(&mut self, open: &mut SegmentWriter) -> Result<()> {
+        if open.packing() != self.packing() {
+            let old_id = open.repack(new_segment_id(), self.packing())?;
+            self.discard(old_id);
+        }
+        Ok(())
     }
 
     /// Builds the segment's indexes, unless it is a small update, and opens it.
@@ -101,6 +113,16 @@ impl Transaction {
         }
     }
 
+    /// Rewrites a store of an older format in the current one.
+    pub fn upgrade(&mut self) -> Result<()> {
+        if self.format_version == FORMAT_VERSION {
+            return self.merge_as_needed();
+        }
+        self.format_version = FORMAT_VERSION;
+        self.config = self.config.clone().upgraded();
+        self.rewrite(0..self.segments.len(), |_| true)
+    }
+
     /// Replaces neighbouring segments with those of their live records that are to be kept, in the same order.
     pub fn rewrite(&mut self, run: Range<usize>, keep: impl Fn(&Record) -> bool) -> Result<()> {
         self.is_changed = true;
@@ -132,6 +154,11 @@ impl Transaction {
         }
         Ok(())
     }
+}
+
+/// Ids go into checksums and cache keys, so they must differ between stores and between forked processes.
+fn new_segment_id() -> u64 {
+    RandomState::new().hash_one((SystemTime::now(), std::process::id())) | 1 << 63
 }
 
 fn copy_record(record: &Record, from: &Live, to: &mut SegmentWriter) -> Result<()> {

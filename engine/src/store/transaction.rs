@@ -12,7 +12,7 @@ use gramstore_pagefile::{Directory, Disk, Error as DiskError, Lock, PageWriter, 
 
 use super::config::Config;
 use super::folder::{self, LOCK};
-use super::manifest::{self, Entry, FORMAT_VERSION, MANIFEST, Manifest, STAGED_MANIFEST};
+use super::manifest::{self, Entry, MANIFEST, Manifest, STAGED_MANIFEST};
 use super::shared::{Shared, missing_file};
 use crate::error::{Error, Result};
 use crate::segment::{Live, Segment};
@@ -36,6 +36,7 @@ impl Drop for Load {
 
 pub(super) struct Transaction {
     pub shared: Arc<Shared>,
+    pub format_version: u32,
     pub config: Config,
     pub segments: Vec<Live>,
     /// Segments that this transaction wrote, by id. Only those that survive its merges need be synced.
@@ -77,6 +78,7 @@ impl Transaction {
 
     fn start(shared: Arc<Shared>, lock: Lock, config: Config, load: Option<Load>) -> Result<Self> {
         let mut transaction = Self {
+            format_version: shared.options.format_version,
             shared,
             first_config: config.clone(),
             config,
@@ -135,6 +137,7 @@ impl Transaction {
             self.committed = load.replaced.clone().unwrap_or_default();
         } else {
             let commit = self.shared.latest()?;
+            self.format_version = commit.format_version;
             self.config = commit.config.clone();
             self.segments = commit.scope.segments.clone();
             self.committed = self.segment_ids();
@@ -182,7 +185,7 @@ impl Transaction {
         self.replace_manifest()?;
         self.make_durable()?;
         self.is_changed = false;
-        self.shared.publish(manifest_bytes, self.config.clone(), self.segments.clone());
+        self.shared.publish(manifest_bytes, self.format_version, self.config.clone(), self.segments.clone());
         let ids = self.segment_ids();
         for id in std::mem::replace(&mut self.committed, ids) {
             self.discard(id);
@@ -196,7 +199,7 @@ impl Transaction {
             file.finish()?;
         }
         let segments = self.segments.iter().map(Entry::of).collect();
-        let bytes = Manifest { version: FORMAT_VERSION, config: self.config.clone(), segments }.encode();
+        let bytes = Manifest { version: self.format_version, config: self.config.clone(), segments }.encode();
         manifest::stage(self.disk(), &bytes)?;
         let has_new_files = self.segment_ids().iter().any(|id| !self.committed.contains(id));
         if has_new_files {

@@ -196,6 +196,9 @@ impl Writer {
             let was_normalizing = writer.config().nfc();
             writer.transaction.is_changed |= alphabet != writer.config().alphabet();
             writer.transaction.config.alphabet = alphabet;
+            if let Some(open) = &mut writer.open {
+                writer.transaction.repack(open)?;
+            }
             if writer.config().nfc() == was_normalizing {
                 return Ok(());
             }
@@ -221,6 +224,18 @@ impl Writer {
     /// Those of [`Writer::commit`].
     pub fn compact(&mut self) -> Result<()> {
         self.commit_after(Transaction::compact)
+    }
+
+    /// Commits, with a store of an older format rewritten in the current one, which earlier releases cannot open.
+    ///
+    /// Records, their order and every search's rows stay the same. A `prefix-coalesced` index without parameters, the
+    /// default of format 1, becomes a `seed` index. Until it has committed, the store needs room for both forms. On a
+    /// store that is current it only commits. No other call changes a store's [format](super::Info::format_version).
+    ///
+    /// # Errors
+    /// Those of [`Writer::commit`].
+    pub fn upgrade(&mut self) -> Result<()> {
+        self.commit_after(Transaction::upgrade)
     }
 
     /// Discards the changes since the last commit, with any change of alphabet.

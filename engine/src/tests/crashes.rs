@@ -46,6 +46,7 @@ const ADD: Scenario = Scenario { before: &[20], act: |disk| add(writer(disk)?, "
 const DELETE: Scenario = Scenario { before: &[20], act: |disk| delete(writer(disk)?)?.commit() };
 const MERGE: Scenario = Scenario { before: &[20, 2], act: |disk| add(delete(writer(disk)?)?, "new", 9)?.commit() };
 const COMPACT: Scenario = Scenario { before: &[20, 2], act: |disk| delete(writer(disk)?)?.compact() };
+const UPGRADE: Scenario = Scenario { before: &[20, 2], act: |disk| delete(writer(disk)?)?.upgrade() };
 
 fn state(disk: Arc<dyn Disk>) -> std::result::Result<State, String> {
     let read = |store: Store| store.check()?.pop().map_or_else(|| contents(&store.snapshot()?), Err);
@@ -80,9 +81,14 @@ struct Trial {
 
 impl Trial {
     fn new(scenario: Scenario, crashes: u64) -> Self {
+        Self::starting_as(scenario, crashes, &eager(), &Config::default())
+    }
+
+    /// The store that is there before is made with these.
+    fn starting_as(scenario: Scenario, crashes: u64, options: &Options, config: &Config) -> Self {
         let start = MemoryDisk::default();
         for (number, &size) in scenario.before.iter().enumerate() {
-            let first = || eager().load_on(shared(&start), &Config::default(), false, Default::default());
+            let first = || options.load_on(shared(&start), config, false, Default::default());
             let next = if number == 0 { first() } else { writer(shared(&start)) };
             add(next.unwrap(), &format!("s{number}-"), size).unwrap().commit().unwrap();
         }
@@ -132,7 +138,10 @@ impl Trial {
 }
 
 fn survives(scenario: Scenario) {
-    let trial = Trial::new(scenario, seeds(3).end);
+    survives_every_fault(&Trial::new(scenario, seeds(3).end));
+}
+
+fn survives_every_fault(trial: &Trial) {
     for step in 0..=trial.steps {
         for fault in [Fault::Refused, Fault::Unconfirmed, Fault::Full, Fault::Killed] {
             assert_eq!(trial.run(step, fault, [None; 2]), Ok(()), "{fault:?} at step {step} of {}", trial.steps);
@@ -148,6 +157,14 @@ fn creating_and_loading_are_atomic_and_durable() {
 #[test]
 fn commits_merges_and_compaction_are_atomic_and_durable() {
     [ADD, DELETE, MERGE, COMPACT].into_iter().for_each(survives);
+}
+
+#[test]
+fn an_upgrade_to_packed_text_is_atomic_and_durable() {
+    let mut options = eager();
+    options.format_version = 1;
+    let config = Config::new(Alphabet::Dna).with_indexes([Index::new(IndexKind::PrefixCoalesced)]);
+    survives_every_fault(&Trial::starting_as(UPGRADE, seeds(3).end, &options, &config));
 }
 
 #[test]

@@ -166,10 +166,10 @@ fn a_store_that_lost_its_manifest_is_not_taken_for_an_empty_folder() {
 fn a_newer_format_is_not_called_damage() {
     let disk = Sample::new().changed(|files| {
         let page = files.get_mut("manifest").unwrap().first_chunk_mut().unwrap();
-        page[8] = 2;
+        page[8] = 3;
         gramstore_pagefile::write_checksum(0, 0, page);
     });
     for outcome in [eager().open_on(disk.clone()).map(drop), eager().check_on(disk).map(drop)] {
-        assert!(matches!(outcome, Err(Error::NewerFormat { found: 2, supported: 1, .. })), "{outcome:?}");
+        assert!(matches!(outcome, Err(Error::NewerFormat { found: 3, supported: 2, .. })), "{outcome:?}");
     }
 }

@@ -12,7 +12,7 @@ fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/v1").join(name)
 }
 
-/// Opens a copy in memory, checks it, and hands it to `compare` as it is and once compacted.
+/// Opens a copy in memory, checks it, and hands it to `compare` as it is, once compacted, and once upgraded.
 fn with_fixture(name: &str, segments: u64, compare: impl Fn(&Snapshot)) {
     let disk = MemoryDisk::from_iter(files_in(&path(name)));
     let store = Options::new().open_on(shared(&disk)).unwrap();
@@ -23,8 +23,12 @@ fn with_fixture(name: &str, segments: u64, compare: impl Fn(&Snapshot)) {
         info.indexes.len() == [1, 7][usize::from(segments > 1)] && info.indexes.iter().all(|index| index.bytes > 0)
     );
     compare(&store.snapshot().unwrap());
-    store.writer().unwrap().compact().unwrap();
-    compare(&store.snapshot().unwrap());
+    for (change, version) in [(Writer::compact as fn(&mut Writer) -> Result<()>, 1), (Writer::upgrade, 2)] {
+        change(&mut store.writer().unwrap()).unwrap();
+        assert_eq!(store.snapshot().unwrap().info().unwrap().format_version, version);
+        assert!(store.check().unwrap().is_empty());
+        compare(&store.snapshot().unwrap());
+    }
 }
 
 fn by_every_method(snapshot: &Snapshot, query: Query, want: &[&str]) {

@@ -218,7 +218,7 @@ fn only_the_lru_policy_lets_pages_that_are_read_once_fill_the_cache() {
         let options = Options::new().cache(256 << 10).cache_policy(policy);
         let store = crate::testing::store_of(&options, &Config::default().with_indexes([]), &[vec![b'a'; 400 << 10]]);
         let segment = store.snapshot().unwrap().scope().segments[0].segment.clone();
-        (0..segment.text.pages()).for_each(|index| drop(segment.reader().page(&segment.text, index).unwrap()));
+        (0..segment.text.pages()).for_each(|index| drop(segment.reader().page(segment.text.region(), index).unwrap()));
         segment.pooled_pages()
     };
     assert!(cached_pages(CachePolicy::Lru) > 50 && cached_pages(CachePolicy::S3Fifo) < 5);

@@ -16,3 +16,6 @@ mod search;
 mod support;
 mod tamper;
 mod tampering;
+mod upgrading;
+
+pub(crate) use search::seeds;

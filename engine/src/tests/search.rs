@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::oracle::{Question, Row};
 use crate::index::driver;
-use crate::testing::{cigar_cost, mutated, random_bytes, store_of};
+use crate::testing::{cigar_cost, make_resident, mutated, random_bytes, store_of};
 use crate::*;
 
 /// The symbols of an alphabet, from the plainest to those that are most trouble.
@@ -75,16 +75,24 @@ fn compare(seed: u64, size: usize, record_size: usize, longest_pattern: usize) {
             records.push(Vec::new());
         }
     }
-    let kinds: Vec<IndexKind> =
+    let mut kinds: Vec<IndexKind> =
         IndexKind::ALL.iter().copied().filter(|&kind| !driver(kind).methods().is_empty()).collect();
+    // The default index gets more cases than any other, and the first.
+    kinds.splice(0..0, [IndexKind::Seed; 2]);
     let index = random_index(random, kinds[seed as usize / 4 % kinds.len()]);
     let mut options = Options::new().cache([1, 1 << 24][random.usize(..2)]).memory([0, 1 << 28][random.usize(..2)]);
     options.segment_bytes = [size as u64 / 2, u64::MAX][usize::from(random.u8(..4) > 0)];
+    options.format_version = if index.kind() == IndexKind::Seed { 2 } else { random.u32(1..=2) };
     let store = store_of(&options, &Config::new(alphabet).with_indexes([index.clone()]), &records);
     assert!(store.check().unwrap().is_empty(), "seed {seed}");
     let snapshot = store.snapshot().unwrap();
 
     for (pattern, k) in patterns {
+        if random.bool() {
+            make_resident(&snapshot)
+        } else {
+            store.clear_cache()
+        }
         let equated = ["ka図", "ab", "CT", "IL"][seed as usize % 4];
         let mut question = Question {
             alphabet,
@@ -130,9 +138,10 @@ fn check_details(snapshot: &Snapshot, question: &Question, records: &[Vec<u8>], 
     assert!(rows(snapshot, &query.one_per_record(true)).iter().eq(firsts), "{question:?}");
 }
 
-/// `GRAMSTORE_TEST_ROUNDS=50` runs fifty times as many cases.
+/// `GRAMSTORE_TEST_ROUNDS=50` runs fifty times as many cases, and 0.25 a quarter of them.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("GRAMSTORE_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+    let rounds: f64 = std::env::var("GRAMSTORE_TEST_ROUNDS").map_or(1.0, |rounds| rounds.parse().unwrap());
+    0..(count as f64 * rounds).ceil() as u64
 }
 
 #[test]
@@ -175,7 +184,7 @@ fn scanning_together_gives_each_query_its_own_rows_and_reads_the_text_about_once
     }
     let rare = (0..20).map(|number| Query::new(&records[0][number * 100..][..20 + number]));
     let pages: u64 = snapshot.search_many(rare).map(|matches| matches.unwrap().stats().text_pages).sum();
-    assert!((640..800).contains(&pages), "{pages} pages for a text of 636");
+    assert!((160..220).contains(&pages), "{pages} pages for a text of 160");
 }
 
 #[test]

@@ -43,13 +43,16 @@ pub fn tampered(file: &[u8], id: u64, edits: &[u8]) -> Vec<u8> {
     pages.into_flattened()
 }
 
-/// In text and in DNA: each index alone, so that searches must use it, and then all together.
+/// In text and in DNA: each index alone, so that searches must use it, and all together. Also packed protein.
 pub fn configs() -> Vec<Config> {
     let mut choices: Vec<&[IndexKind]> = IndexKind::ALL.chunks(1).collect();
     choices.push(IndexKind::ALL);
     let config =
         |alphabet, kinds: &[IndexKind]| Config::new(alphabet).with_indexes(kinds.iter().copied().map(Index::new));
-    choices.into_iter().flat_map(|kinds| [config(Alphabet::Text, kinds), config(Alphabet::Dna, kinds)]).collect()
+    let mut configs: Vec<Config> =
+        choices.into_iter().flat_map(|kinds| [config(Alphabet::Text, kinds), config(Alphabet::Dna, kinds)]).collect();
+    configs.insert(configs.len() - 2, Config::new(Alphabet::Protein));
+    configs
 }
 
 /// Commits one segment with every way of naming, name lists, a list with skip headers, and tombstones.

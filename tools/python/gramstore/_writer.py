@@ -85,6 +85,11 @@ class Writer:
         with self._locked():
             self._own.compact()
 
+    def upgrade(self) -> None:
+        """Commits, with a store of an older format rewritten in the current one, which earlier releases cannot open."""
+        with self._locked():
+            self._own.upgrade()
+
     def rollback(self) -> None:
         """Discards the changes since the last commit."""
         with self._locked():

@@ -175,6 +175,10 @@ impl Writer {
         self.step(py, |writer, _| writer.compact())
     }
 
+    fn upgrade(&mut self, py: Python) -> PyResult<()> {
+        self.step(py, |writer, _| writer.upgrade())
+    }
+
     fn rollback(&mut self, py: Python) -> PyResult<()> {
         (self.waiting, self.has_failed) = Default::default();
         self.step(py, |writer, _| writer.rollback())

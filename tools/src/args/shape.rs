@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Command, FromArgMatches, value_parser};
-use gramstore::{Alphabet, Config, Index, IndexKind, Parameter};
+use gramstore::{Alphabet, Config, Index, IndexKind, Parameter, limits};
 use gramstore_input::Loader;
 
 use super::values::choice_or;
@@ -55,7 +55,7 @@ impl ShapeArgs {
 
 #[derive(clap::Args, Default, PartialEq)]
 pub struct IndexArgs {
-    /// The indexes to build, separated by commas [default: prefix-coalesced]
+    /// The indexes to build, separated by commas [default: seed]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     #[arg(value_parser = choice_or("none", IndexKind::ALL))]
     index: Vec<Choice<IndexKind>>,
@@ -70,6 +70,7 @@ impl IndexArgs {
         let has_q = self.parameters.0.iter().any(|&(parameter, _)| parameter == Parameter::Q);
         let mut indexes: Vec<Index> = match &self.index[..] {
             [] if has_q && !usual.iter().any(|index| takes(index, Parameter::Q)) => vec![Index::new(IndexKind::Qgram)],
+            [] if self.needs_variable_length_index(usual) => vec![Index::new(IndexKind::PrefixCoalesced)],
             [] => usual.to_vec(),
             [_, _, ..] if self.index.contains(&None) => bail!("--index none does not go with other indexes"),
             kinds => kinds.iter().flatten().copied().map(Index::new).collect(),
@@ -86,6 +87,14 @@ impl IndexArgs {
             }
         }
         Ok(indexes)
+    }
+
+    /// `--vocabulary` and a large `--alpha` need no `--index`, though the default index takes neither.
+    fn needs_variable_length_index(&self, usual: &[Index]) -> bool {
+        let is_beyond_seed = |&(parameter, value): &(Parameter, u64)| {
+            parameter == Parameter::Vocabulary || parameter == Parameter::Alpha && value > limits::SEED_ALPHA
+        };
+        matches!(usual, [only] if only.kind() == IndexKind::Seed) && self.parameters.0.iter().any(is_beyond_seed)
     }
 }
 

@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use gramstore::{Config, IndexInfo, Info, Parameter, Snapshot, Store};
+use gramstore::{Alphabet, Config, IndexInfo, Info, Parameter, Snapshot, Store};
 use gramstore_input::InputOptions;
 use serde_json::{Map, Value, json};
 
@@ -53,6 +53,17 @@ fn normalization(config: &Config) -> &'static str {
     if config.nfc() { "nfc" } else { "none" }
 }
 
+/// What converting the store to the current format would do for it, if anything.
+fn upgrade_gain(config: &Config, info: &Info) -> Option<&'static str> {
+    if info.is_current_format() {
+        None
+    } else if config.clone().upgraded() != *config {
+        Some("make searches faster")
+    } else {
+        matches!(config.alphabet(), Alphabet::Dna | Alphabet::Protein).then_some("pack its text into less room")
+    }
+}
+
 /// The name of a figure's value, if the figure is a choice.
 fn choice(figure: &str, value: u64) -> Option<&'static str> {
     figure.parse::<Parameter>().ok()?.choices().get(usize::try_from(value).ok()?).copied()
@@ -69,6 +80,7 @@ fn as_json(config: &Config, info: &Info) -> Value {
     };
     json!({
         "format_version": info.format_version,
+        "upgrade_would_help": upgrade_gain(config, info).is_some(),
         "alphabet": config.alphabet().name(),
         "normalize": normalization(config),
         "records": info.records,
@@ -109,6 +121,7 @@ fn as_lines(config: &Config, info: &Info) -> Vec<(&'static str, String)> {
     if !flags.is_empty() {
         lines.push(("input flags", flags.join(" ")));
     }
+    lines.extend(upgrade_gain(config, info).map(|gain| ("upgrade", format!("`gramstore upgrade` would {gain}"))));
     lines
 }
 

@@ -36,7 +36,11 @@ pub fn run(args: Args) -> Result<Status> {
     let options = session.options();
     let reading = options.clone().cache(1 << 20);
     let open = || args.stores.iter().map(|path| reading.open(path)?.snapshot()).collect::<Result<Vec<_>, _>>();
-    let config = open()?[0].config().clone();
+    let first = open()?.swap_remove(0);
+    // The new store is in the current format, and so gets its default index in place of an older format's.
+    let config =
+        if first.info()?.is_current_format() { first.config().clone() } else { first.config().clone().upgraded() };
+    drop(first);
     let config = config.clone().with_indexes(args.index.indexes(config.indexes())?);
     let mut writer =
         match if args.force { options.load_replacing(&args.out, &config) } else { options.load(&args.out, &config) } {

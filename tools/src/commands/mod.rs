@@ -14,5 +14,6 @@ pub mod remove;
 pub mod search;
 mod status;
 pub mod sync;
+pub mod upgrade;
 
 pub use status::Status;

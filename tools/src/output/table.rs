@@ -41,8 +41,9 @@ impl Table {
         debug_assert_eq!(cells.len(), self.columns.len());
         for (index, (cell, column)) in cells.iter().zip(self.columns).enumerate() {
             match self.format {
-                TableFormat::Tsv => out.extend((index > 0).then_some(b'\t')),
-                TableFormat::Csv => out.extend((index > 0).then_some(b',')),
+                TableFormat::Tsv | TableFormat::Csv if index == 0 => {}
+                TableFormat::Tsv => out.push(b'\t'),
+                TableFormat::Csv => out.push(b','),
                 TableFormat::Jsonl => {
                     out.extend([if index > 0 { b',' } else { b'{' }, b'"']);
                     out.extend_from_slice(column.as_bytes());
@@ -55,6 +56,7 @@ impl Table {
                 (Cell::Text(text), TableFormat::Jsonl) => escape::json(text, out),
                 (Cell::Word(word), TableFormat::Jsonl) => escape::json(word.as_bytes(), out),
                 (Cell::Word(word), _) => out.extend_from_slice(word.as_bytes()),
+                (Cell::Number(digit @ ..10), _) => out.push(b'0' + digit as u8),
                 (Cell::Number(number), _) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
                 (Cell::Flag(flag), _) => out.extend_from_slice(if flag { b"true" } else { b"false" }),
             }

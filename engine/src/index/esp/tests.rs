@@ -40,7 +40,7 @@ fn the_parse_is_frozen() {
 
 fn build_segment(alphabet: Alphabet, records: &[Vec<u8>], budget: Budget) -> crate::Result<Arc<Segment>> {
     let disk: Arc<dyn Disk> = Arc::new(MemoryDisk::default());
-    let mut writer = SegmentWriter::create(&disk, 1)?;
+    let mut writer = SegmentWriter::create(&disk, 1, crate::segment::Packing::Plain)?;
     for record in records {
         writer.append(record)?;
         writer.end_record(&Arc::default(), Name::Path, b"")?;

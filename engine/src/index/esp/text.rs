@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use gramstore_pagefile::{PAYLOAD, Reader, Region, Result};
+use gramstore_pagefile::{PAYLOAD, Reader, Result};
 
 use crate::alphabet::{Alphabet, unicode};
-use crate::segment::Segment;
+use crate::segment::{Segment, Text};
 
 const READ_BYTES: u64 = 32 * PAYLOAD as u64;
 
@@ -43,7 +43,7 @@ pub(crate) fn width(alphabet: Alphabet, symbol: u32) -> u64 {
 
 /// Reads a segment's records from front to back, past the buffer pool.
 pub(crate) struct SymbolReader {
-    region: Region,
+    text: Text,
     alphabet: Alphabet,
     bytes: Vec<u8>,
     base: u64,
@@ -52,9 +52,9 @@ pub(crate) struct SymbolReader {
 
 impl SymbolReader {
     pub fn new(segment: &Segment) -> Self {
-        let region = segment.text.clone();
+        let text = segment.text.clone();
         let alphabet = segment.coding.alphabet;
-        Self { region, alphabet, bytes: Vec::new(), base: 0, symbols: Vec::new() }
+        Self { text, alphabet, bytes: Vec::new(), base: 0, symbols: Vec::new() }
     }
 
     /// Takes about `step` bytes' symbols off the front of `rest`, which is what is left of a record.
@@ -65,8 +65,8 @@ impl SymbolReader {
         if rest.start < self.base || end > self.base + self.bytes.len() as u64 {
             self.base = rest.start;
             self.bytes.clear();
-            let ahead = self.region.bytes().min(rest.start + READ_BYTES);
-            reader.stream(&self.region, rest.start..end.max(ahead), &mut self.bytes)?;
+            let ahead = self.text.bytes().min(rest.start + READ_BYTES);
+            self.text.stream(reader, rest.start..end.max(ahead), &mut self.bytes)?;
         }
         let bytes = &self.bytes[(rest.start - self.base) as usize..(end - self.base) as usize];
         self.symbols.clear();

@@ -1,10 +1,11 @@
 //! How many postings the lists of each substring of the pattern hold: estimated, or looked up.
 
-use super::lookup::{Piece, find_lists};
-use super::sketch;
+use super::lookup::find_lists;
 use super::stored::GramIndex;
 use crate::alphabet::Pattern;
 use crate::error::Result;
+use crate::index::pieces::sketch::{self, Occurrences};
+use crate::index::pieces::{Piece, PieceTable};
 use crate::index::plan::PlanRequest;
 
 /// A substring that stands for more strings than this, through IUPAC codes or equated symbols, keeps its estimate.
@@ -16,8 +17,7 @@ pub(super) struct Counts {
     pub longest: usize,
     /// The sketch has the frequency of substrings up to this long.
     pub sketch_depth: usize,
-    /// By the substring's length, and then by its start.
-    postings: Vec<f32>,
+    pub postings: PieceTable,
 }
 
 /// What the dictionary has for one substring.
@@ -29,39 +29,16 @@ struct Counted {
 }
 
 impl Counts {
-    /// Estimates them from the sketch with a Markov model: each symbol depends only on the few before it.
+    /// Estimates them from the sketch.
     pub fn estimate(index: &GramIndex, request: &mut PlanRequest) -> Result<Self> {
-        let shares = sketch::shares(request.segment, index.sketch.as_ref(), request.reader, request.pattern)?;
-        let sketch_depth = shares.len();
-        // For each of the sketch's longest grams, the chance of its last symbol given the others.
-        let transitions: Vec<f32> = match &shares[..] {
-            [.., shorter, longer] => longer.iter().zip(shorter).map(|(long, short)| (long / short).min(1.0)).collect(),
-            _ => shares[0].clone(),
-        };
         let pattern_length = request.pattern.len();
         let longest = index.depth().min(pattern_length);
-        let text_bytes = request.segment.text.bytes() as f32;
+        let Occurrences { mut table, sketch_depth } = sketch::occurrences(request, index.sketch.as_ref(), longest)?;
         let extra_postings = index.extra_postings(request.segment) as f32;
-
-        let mut postings = vec![f32::INFINITY; longest * pattern_length];
-        // Of the substrings of the current size, by start.
-        let mut occurrences = vec![0.0; pattern_length];
-        for (size, row) in (1..).zip(postings.chunks_exact_mut(pattern_length)) {
-            occurrences.truncate(pattern_length + 1 - size);
-            if let Some(shares) = shares.get(size - 1) {
-                for (occurrences, share) in occurrences.iter_mut().zip(shares) {
-                    *occurrences = (text_bytes * share).min(text_bytes);
-                }
-            } else {
-                for (occurrences, transition) in occurrences.iter_mut().zip(&transitions[size - sketch_depth..]) {
-                    *occurrences *= transition;
-                }
-            }
-            for (postings, occurrences) in row.iter_mut().zip(&occurrences) {
-                *postings = occurrences + extra_postings;
-            }
+        for length in 1..=longest {
+            table.row_mut(0, length).iter_mut().for_each(|postings| *postings += extra_postings);
         }
-        Ok(Self { pattern_length, longest, sketch_depth, postings })
+        Ok(Self { pattern_length, longest, sketch_depth, postings: table })
     }
 
     /// Asks the dictionary about every substring of at least `shortest` symbols, a length at a time, while that costs
@@ -90,7 +67,7 @@ impl Counts {
                 let Counted { postings, lists } = counted.next().unwrap_or_default();
                 let longest = self.longest.min(self.pattern_length - piece.start);
                 for size in piece.length..=longest {
-                    self.postings[(size - 1) * self.pattern_length + piece.start] = postings;
+                    self.postings.row_mut(0, size)[piece.start] = postings;
                 }
                 piece.length += 1;
                 // Once a substring is down to one list, longer ones are too.
@@ -99,13 +76,8 @@ impl Counts {
         }
     }
 
-    /// Of the substring of this size at each start. Those that would pass the pattern's end have infinitely many.
-    pub fn of_size(&self, size: usize) -> &[f32] {
-        &self.postings[(size - 1) * self.pattern_length..][..self.pattern_length]
-    }
-
     pub fn of(&self, piece: &Piece) -> f64 {
-        self.of_size(piece.length.min(self.longest))[piece.start].into()
+        self.postings.of_exact(piece)
     }
 }
 

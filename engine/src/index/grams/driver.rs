@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use gramstore_postings::{Cut, Shape, audit_lists};
 
+use super::planner;
 use super::positions::Positions;
-use super::stored::{GramIndex, LISTS_PART, SKETCH_PART, cut};
-use super::{planner, sketch};
+use super::stored::{GramIndex, LISTS_PART, cut};
 use crate::alphabet::{Alphabet, Coding};
 use crate::error::{Error, Result};
 use crate::index::driver::{Driver, check_range};
+use crate::index::pieces::sketch;
 use crate::index::plan::{Method, PlanRequest};
 use crate::index::spec::{Index, IndexKind, Parameter};
 use crate::segment::{Draft, Segment};
@@ -67,12 +68,7 @@ impl Driver for GramDriver {
         let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(self.0, alpha) };
         let positions = Positions::new(&segment, shape, draft.budget.threads);
         draft.add_lists(self.0.owner(), LISTS_PART, &positions, segment.text.bytes(), shape, [depth, alpha, 0, 0])?;
-        if segment.text.bytes() >= sketch::SMALLEST_TEXT {
-            draft.out.write(&sketch::build(&segment)?)?;
-            let extent = draft.out.end_extent()?;
-            draft.add_section(self.0.owner(), SKETCH_PART, extent, [0; 4]);
-        }
-        Ok(())
+        sketch::add(draft, self.0.owner())
     }
 
     fn describe(&self, segment: &Segment) -> Result<Vec<(&'static str, u64)>> {

@@ -1,30 +1,19 @@
 //! Laying out pieces that have errors of their own, and estimating what any pieces would load.
-//!
-//! Give disjoint pieces budgets e. A piece that is not within its budget has at least e + 1 errors, so if one found
-//! with d errors weighs e + 1 - d, the weights in a match add up to at least the sum of all e + 1, less k.
 
 use gramstore_pagefile::PAYLOAD;
 
 use super::counts::Counts;
-use super::estimate::{PieceLoad, join_work};
-use super::lookup::Piece;
 use super::stored::GramIndex;
 use crate::cost_constants::{
     DISTINCT_NEIGHBOURS, GRAM_PROSE_INDEPENDENCE, GRAM_SEQUENCE_INDEPENDENCE, NEIGHBOUR_PAGES, NEIGHBOUR_REGRESSION,
     POSTING_BYTES,
 };
 use crate::index::costs::Work;
+use crate::index::pieces::{Layout, Piece, PieceLoad, join_work};
 use crate::index::plan::PlanRequest;
 
 /// An alphabet with fewer symbols in effect, such as DNA, needs longer pieces for each error.
 const SMALL_ALPHABET: f64 = 6.0;
-
-/// Pieces, and the weight that a match must reach with them.
-#[derive(Clone, PartialEq)]
-pub(super) struct Layout {
-    pub pieces: Vec<Piece>,
-    pub threshold: u32,
-}
 
 /// The text as if it were random.
 pub(super) struct GramModel {

@@ -4,34 +4,16 @@
 //! asks the dictionary only where it could branch. It may stop early at any prefix: that finds more postings, and
 //! credits them with fewer errors.
 
-use gramstore_pagefile::{Reader, Result};
+use gramstore_pagefile::{PAYLOAD, Reader, Result};
 use gramstore_postings::{Dictionary, ListRange};
 
 use crate::alphabet::{CodeSet, Pattern};
+use crate::index::pieces::{Automaton, Piece, PieceLoad};
 
 /// A piece stops branching once it has had so many look-ups, by its error budget.
 const MAX_PIECE_LOOKUPS: [u32; Piece::MAX_WEIGHT] = [200, 10_000, 40_000];
 /// Or its share of these, which bounds the memory of a long pattern's walk.
 const MAX_TOTAL_LOOKUPS: u32 = 200_000;
-
-/// Symbols of the pattern: more than `errors`, and fewer than 32.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Piece {
-    pub start: usize,
-    pub length: usize,
-    /// Its error budget.
-    pub errors: u32,
-}
-
-impl Piece {
-    /// One more than the greatest error budget.
-    pub const MAX_WEIGHT: usize = 3;
-
-    /// What it counts towards the join's threshold when it is found with so many errors.
-    pub fn weight(&self, errors: u32) -> u32 {
-        self.errors + 1 - errors
-    }
-}
 
 /// Consecutive lists, at whose positions a piece starts with at least `errors` errors.
 #[derive(Clone, Debug)]
@@ -41,25 +23,25 @@ pub(super) struct PieceLists {
     pub found: ListRange,
 }
 
+/// What each piece's lists hold.
+pub(super) fn piece_loads(pieces: &[Piece], lists: &[PieceLists]) -> Vec<PieceLoad> {
+    let mut loads = vec![PieceLoad::default(); pieces.len()];
+    for PieceLists { piece, errors, found } in lists {
+        let load = &mut loads[*piece];
+        load.hits[pieces[*piece].weight(*errors) as usize - 1] += found.values as f64;
+        load.lists += (found.lists.end - found.lists.start) as f64;
+        load.pages += 1.0 + (found.bytes.end - found.bytes.start) as f64 / PAYLOAD as f64;
+    }
+    loads
+}
+
 /// A node of the trie, with one piece's automaton as it stands there.
 #[derive(Clone, Copy)]
 struct Prefix {
     piece: usize,
     key: u64,
     depth: u32,
-    /// Bit i of state e: the prefix is within e errors of the piece's first i symbols.
-    states: [u32; Piece::MAX_WEIGHT],
-    /// States from this on are of no more use: the piece was already found with that many errors.
-    live_states: usize,
-    /// The errors with which this very prefix completes the piece.
-    completes: Option<u32>,
-}
-
-impl Prefix {
-    /// The fewest errors with which a longer prefix could still complete the piece.
-    fn least_errors(&self) -> Option<u32> {
-        self.states[..self.live_states].iter().position(|&state| state != 0).map(|errors| errors as u32)
-    }
+    automaton: Automaton,
 }
 
 struct TrieWalk<'a> {
@@ -124,13 +106,11 @@ fn drop_repeats(all: &mut Vec<PieceLists>) {
 
 impl TrieWalk<'_> {
     fn begin(&mut self, piece: usize) {
-        let Piece { length, errors, .. } = self.pieces[piece];
-        debug_assert!((errors as usize) < length && length < 32);
-        let states = std::array::from_fn(|errors| if self.substitutions_only { 1 } else { (2 << errors) - 1 });
-        let root = Prefix { piece, key: 0, depth: 0, states, live_states: errors as usize + 1, completes: None };
-        let depth = self.dictionary.shape().depth.min(length as u32);
+        let automaton = Automaton::new(&self.pieces[piece], self.substitutions_only);
+        let root = Prefix { piece, key: 0, depth: 0, automaton };
+        let depth = self.dictionary.shape().depth.min(self.pieces[piece].length as u32);
         match self.only_key(self.pieces[piece], depth) {
-            Some(key) => self.frontier.push(Prefix { key, depth, live_states: 0, completes: Some(0), ..root }),
+            Some(key) => self.frontier.push(Prefix { key, depth, automaton: automaton.exact(), ..root }),
             None => self.branch(&root),
         }
     }
@@ -160,15 +140,15 @@ impl TrieWalk<'_> {
             let piece = prefix.piece;
             let is_over_budget = self.lookups[piece] > self.max_lookups[self.pieces[piece].errors as usize];
             let is_leaf = found.lists.end - found.lists.start == 1 || prefix.depth == shape.depth;
-            let errors = match prefix.least_errors() {
+            let errors = match prefix.automaton.least_errors() {
                 Some(least) if is_over_budget || is_leaf => Some(least),
                 Some(_) => {
                     let before = self.frontier.len();
                     self.branch(prefix);
                     self.lookups[piece] += (self.frontier.len() - before) as u32;
-                    prefix.completes
+                    prefix.automaton.completes()
                 }
-                None => prefix.completes,
+                None => prefix.automaton.completes(),
             };
             if let Some(errors) = errors {
                 out.push(PieceLists { piece, errors, found });
@@ -179,25 +159,21 @@ impl TrieWalk<'_> {
 
     /// The codes that can follow a prefix.
     fn next_codes(&self, prefix: &Prefix) -> CodeSet {
-        let has_error_to_spare = prefix.live_states > 1 && prefix.states[prefix.live_states - 2] != 0;
-        if has_error_to_spare {
+        if prefix.automaton.has_error_to_spare() {
             return CodeSet::up_to(self.pattern.coding.last);
         }
-        let Piece { start, length, .. } = self.pieces[prefix.piece];
-        let mut codes = CodeSet::default();
-        let mut state = prefix.states[prefix.live_states - 1] & !(1 << length);
-        while state != 0 {
-            codes = codes.union(*self.pattern.codes(start + state.trailing_zeros() as usize));
-            state &= state - 1;
-        }
-        codes
+        let start = self.pieces[prefix.piece].start;
+        prefix
+            .automaton
+            .awaited()
+            .fold(CodeSet::default(), |codes, symbol| codes.union(*self.pattern.codes(start + symbol)))
     }
 
     /// Adds a prefix's children to the frontier, each extended for as long as it has only one way on.
     fn branch(&mut self, parent: &Prefix) {
         for code in self.next_codes(parent).iter() {
             let mut prefix = self.extend(parent, code);
-            while prefix.completes.is_none() && prefix.depth < self.dictionary.shape().depth {
+            while prefix.automaton.completes().is_none() && prefix.depth < self.dictionary.shape().depth {
                 let mut codes = self.next_codes(&prefix).iter();
                 let (Some(only), None) = (codes.next(), codes.next()) else { break };
                 prefix = self.extend(&prefix, only);
@@ -208,34 +184,15 @@ impl TrieWalk<'_> {
 
     /// One step of the automaton.
     fn extend(&self, parent: &Prefix, code: u8) -> Prefix {
-        let Piece { start, length, .. } = self.pieces[parent.piece];
-        let accepting = 1_u32 << length;
-        // Bit i + 1: the code matches the piece's symbol i.
-        let mut matching = 0;
-        let mut active = parent.states[parent.live_states - 1] & !accepting;
-        while active != 0 {
-            let index = active.trailing_zeros();
-            matching |= u32::from(self.pattern.codes(start + index as usize).contains(code)) << (index + 1);
-            active &= active - 1;
-        }
-        let mut states = parent.states.map(|state| state << 1 & matching);
-        for errors in 1..parent.live_states {
-            let before = parent.states[errors - 1];
-            let now = states[errors - 1];
-            let substituted = before << 1;
-            // An extra symbol before the piece's first is charged to what lies before the piece.
-            let indels = if self.substitutions_only { 0 } else { before & !1 | now << 1 };
-            states[errors] = (states[errors] | now | substituted | indels) & (accepting | (accepting - 1));
-        }
-        let completes = states[..parent.live_states].iter().position(|state| state & accepting != 0);
+        let start = self.pieces[parent.piece].start;
+        let matches = |symbol: usize| u32::from(self.pattern.codes(start + symbol).contains(code)) << symbol;
+        let matching = parent.automaton.awaited().map(matches).sum();
         let depth = parent.depth + 1;
         Prefix {
             piece: parent.piece,
             key: parent.key | u64::from(code) << (64 - depth * self.dictionary.shape().bits),
             depth,
-            states,
-            live_states: completes.unwrap_or(parent.live_states),
-            completes: completes.map(|errors| errors as u32),
+            automaton: parent.automaton.step(matching),
         }
     }
 }

@@ -7,10 +7,8 @@
 use gramstore_postings::{Input, JoinRule};
 
 use super::counts::Counts;
-use super::estimate::{PieceLoad, join_work};
-use super::layout::{GramModel, Layout};
-use super::lookup::{Piece, PieceLists, find_lists};
-use super::partition::Partitioner;
+use super::layout::GramModel;
+use super::lookup::{PieceLists, find_lists, piece_loads};
 use super::stored::GramIndex;
 use crate::alphabet::Pattern;
 use crate::cost_constants::{
@@ -20,15 +18,13 @@ use crate::cost_constants::{
 use crate::error::Result;
 use crate::index::chain::PieceChain;
 use crate::index::costs::Work;
+use crate::index::pieces::{Layout, Partitioner, Piece, PieceLoad, join_work};
 use crate::index::plan::{JoinPlan, Method, PlanRequest};
 
-/// The most pieces beyond k that a join asks for.
-const MAX_THRESHOLD: u32 = 6;
 /// For one threshold, about so many different numbers of pieces with errors are tried.
 const PIECE_COUNTS_TRIED: usize = 8;
-/// An explanation lists so many estimates of each step, and so many pieces of each.
+/// An explanation lists so many estimates of each step.
 const SHOWN_ESTIMATES: usize = 5;
-const SHOWN_PIECES: usize = 24;
 
 /// A layout that has not been looked up, and its expected work and cost.
 struct Estimate {
@@ -102,21 +98,16 @@ fn offer_by_exact_counts(
     Ok(())
 }
 
-/// Each piece needs a symbol of its own.
-fn greatest_threshold(request: &PlanRequest) -> u32 {
-    MAX_THRESHOLD.min(request.pattern.len() as u32 - request.tolerance.k)
-}
-
 /// The best k + t exact pieces, for each threshold t until a greater one is unlikely to help.
 fn estimate_exact_pieces(model: &GramModel, request: &PlanRequest, counts: &Counts) -> Vec<Estimate> {
-    let greatest = greatest_threshold(request);
+    let greatest = Layout::greatest_threshold(request);
     let thresholds = match request.method {
         Method::Neighbours => return Vec::new(),
         Method::Partition => 1..=1,
         Method::Join => greatest.min(2)..=greatest,
         _ => 1..=greatest,
     };
-    let mut partitioner = Partitioner::new(counts);
+    let mut partitioner = Partitioner::new(&counts.postings);
     let mut estimates: Vec<Estimate> = Vec::new();
     for threshold in thresholds {
         let pieces = partitioner.best_pieces((request.tolerance.k + threshold) as usize);
@@ -133,7 +124,7 @@ fn estimate_exact_pieces(model: &GramModel, request: &PlanRequest, counts: &Coun
 
 fn estimate_pieces_with_errors(model: &GramModel, request: &PlanRequest, counts: &Counts) -> Vec<Estimate> {
     let mut estimates = Vec::new();
-    for threshold in 1..=greatest_threshold(request) {
+    for threshold in 1..=Layout::greatest_threshold(request) {
         let total_weight = (request.tolerance.k + threshold) as usize;
         let fewest_pieces = total_weight.div_ceil(Piece::MAX_WEIGHT);
         // The counts span two thirds of the total weight.
@@ -187,7 +178,7 @@ fn offer_disjoint_grams(index: &GramIndex, request: &mut PlanRequest) -> Result<
 fn offer(index: &GramIndex, request: &mut PlanRequest, layout: &Layout, basis: Basis) -> Result<()> {
     let substitutions_only = request.tolerance.substitutions_only;
     let found = find_lists(request.reader, &index.dictionary, request.pattern, &layout.pieces, substitutions_only)?;
-    let loads = PieceLoad::of_lists(&layout.pieces, &found);
+    let loads = piece_loads(&layout.pieces, &found);
     let work = join_work(request, &loads, layout.threshold);
     request.explain(&work, |pattern| describe(index, pattern, layout, basis, &loads));
     if request.would_accept(&work) {
@@ -226,30 +217,12 @@ fn join_plan(
 
 /// A line for the explanation. `loads` is empty if the pieces were not looked up.
 fn describe(index: &GramIndex, pattern: &Pattern, layout: &Layout, basis: Basis, loads: &[PieceLoad]) -> String {
-    let Layout { pieces, threshold } = layout;
-    let method = if basis == Basis::DisjointGrams {
-        Method::Count
-    } else if pieces.iter().any(|piece| piece.errors > 0) {
-        Method::Neighbours
-    } else if *threshold == 1 {
-        Method::Partition
-    } else {
-        Method::Join
-    };
+    let method = if basis == Basis::DisjointGrams { Method::Count } else { layout.method() };
     let how = match basis {
         Basis::EstimatedCounts => "pieces by estimated counts",
         Basis::ExactCounts => "pieces by exact counts",
         Basis::DisjointGrams => "disjoint grams",
     };
-    let mut shown = Vec::new();
-    for (number, piece) in pieces.iter().enumerate().take(SHOWN_PIECES) {
-        let text = pattern.shown(piece.start..piece.start + piece.length);
-        let budget = if piece.errors > 0 { format!("~{}", piece.errors) } else { String::new() };
-        let postings = loads.get(number).map_or(String::new(), |load| format!(" {}", load.postings()));
-        shown.push(format!("{text:?}{budget}{postings}"));
-    }
-    if pieces.len() > SHOWN_PIECES {
-        shown.push("...".into());
-    }
-    format!("{method} on {}: {} {how}, threshold {threshold} ({})", index.kind, pieces.len(), shown.join(", "))
+    let pieces = layout.describe(pattern, loads.iter().map(PieceLoad::postings));
+    format!("{method} on {}: {} {how}, {pieces}", index.kind, layout.pieces.len())
 }

@@ -5,11 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use gramstore_pagefile::Result;
 use gramstore_postings::{Pairs, Shape, Visit, accelerated};
 
-use crate::segment::{CHUNK_BYTES, Chunk, Segment, for_each_chunk, parts_for, text_part};
-
-/// A sample takes every sixteenth key of short ranges of the text.
-const SAMPLE_STEP: usize = 16;
-const SAMPLED_BYTES: u64 = 512;
+use crate::segment::{CHUNK_BYTES, Chunk, Segment, for_each_chunk, parts_for, sample_keys, text_part};
 
 pub(super) struct Positions<'a> {
     segment: &'a Segment,
@@ -26,7 +22,7 @@ impl<'a> Positions<'a> {
         let Shape { bits, depth, .. } = self.shape;
         let mut keys = Vec::new();
         let mut values = Vec::new();
-        for_each_chunk(self.segment, range, depth as usize - 1, |chunk| {
+        for_each_chunk(self.segment, self.segment.coding, range, depth as usize - 1, |chunk| {
             let (head, rest) = chunk.codes.split_at(depth as usize - 1);
             let mut rolling = head.iter().fold(0, |key, &code| key << bits | u64::from(code));
             keys.clear();
@@ -113,7 +109,7 @@ impl Pairs for Positions<'_> {
         let head = |key: u64| ((key >> (64 - bits)) << 8 | key << bits >> (64 - bits)) as u16;
         // A key of one symbol is followed by zeros, and its position in the text is not.
         let heads = [head(*wanted.start()), head(wanted.end() | self.shape.tail_mask(self.shape.depth))];
-        for_each_chunk(self.segment, text_part(self.segment, part, self.parts), 64, |chunk| {
+        for_each_chunk(self.segment, self.segment.coding, text_part(self.segment, part, self.parts), 64, |chunk| {
             accelerated(
                 #[inline(always)]
                 || self.select(&chunk, heads, &mut keys, &mut values),
@@ -123,16 +119,7 @@ impl Pairs for Positions<'_> {
     }
 
     fn sample(&self, count: usize) -> Result<Vec<u64>> {
-        let bytes = self.segment.text.bytes();
-        let mut sample = Vec::with_capacity(count);
-        let ranges = (count * SAMPLE_STEP) as u64 / SAMPLED_BYTES;
-        for start in (0..ranges).map(|range| bytes / ranges * range) {
-            self.scan_range(start..bytes.min(start + SAMPLED_BYTES), &mut |keys, _| {
-                sample.extend(keys.iter().step_by(SAMPLE_STEP));
-                Ok(())
-            })?;
-        }
-        Ok(sample)
+        sample_keys(self.segment, count, |range, visit| self.scan_range(range, visit))
     }
 }
 

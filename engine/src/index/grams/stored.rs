@@ -4,6 +4,7 @@ use gramstore_pagefile::Region;
 use gramstore_postings::{Cut, Dictionary, Shape};
 
 use crate::error::Result;
+use crate::index::pieces::sketch;
 use crate::index::spec::IndexKind;
 use crate::segment::{PageClass, Segment};
 
@@ -15,10 +16,9 @@ pub(super) struct GramIndex {
     pub sketch: Option<Region>,
 }
 
-/// Its sections.
+/// Its sections, beside the sketch.
 pub(super) const LISTS_PART: u8 = 0;
 const DICTIONARY_PART: u8 = 1;
-pub(super) const SKETCH_PART: u8 = 2;
 
 pub(super) fn cut(kind: IndexKind, alpha: u64) -> Cut {
     match kind {
@@ -39,10 +39,7 @@ impl GramIndex {
             return Err(segment.damaged("an index's keys have an impossible length").into());
         }
         let shape = Shape { bits: segment.coding.bits, depth: depth as u32, cut: cut(kind, alpha) };
-        let sketch = match segment.section(kind.owner(), SKETCH_PART) {
-            Some(_) => Some(segment.region(kind.owner(), SKETCH_PART, PageClass::Dictionary)?.favoured()),
-            None => None,
-        };
+        let sketch = sketch::open(segment, kind.owner())?;
         Ok(Self { kind, dictionary: Dictionary::new(dictionary, shape), lists, list_count, sketch })
     }
 

@@ -1,8 +1,8 @@
 use super::counts::Counts;
-use super::lookup::{Piece, find_lists};
-use super::partition::Partitioner;
+use super::lookup::find_lists;
 use super::stored::GramIndex;
 use crate::alphabet::{Equality, Pattern};
+use crate::index::pieces::{Partitioner, Piece};
 use crate::index::{PlanRequest, Tolerance};
 use crate::testing::{random_bytes, segment_of, store_of};
 use crate::*;
@@ -100,7 +100,7 @@ fn partitioning_finds_the_least_sum_of_all_choices() {
         let stored = GramIndex::open(IndexKind::Qgram, &segment).unwrap();
         let mut counts = Counts::estimate(&stored, &mut request).unwrap();
         counts.look_up(&stored, &mut request, 1).unwrap();
-        let sum: f64 = Partitioner::new(&counts).best_pieces(count).iter().map(|piece| counts.of(piece)).sum();
+        let sum: f64 = Partitioner::new(&counts.postings).best_pieces(count).iter().map(|piece| counts.of(piece)).sum();
         assert_eq!(sum, least_sum(&text, &own, count, 4));
     }
 }

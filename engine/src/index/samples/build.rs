@@ -24,7 +24,7 @@ impl<'a> SamplePairs<'a> {
             if segment.widest() == 1 {
                 symbols = segment.text.bytes() * part as u64 / parts as u64;
             } else {
-                for_each_chunk(segment, text_part(segment, part - 1, parts), 0, |chunk| {
+                for_each_chunk(segment, segment.coding, text_part(segment, part - 1, parts), 0, |chunk| {
                     symbols += chunk.offsets.len() as u64;
                     Ok(())
                 })?;
@@ -62,18 +62,25 @@ impl Pairs for SamplePairs<'_> {
         let mut next = self.phases[part];
         let mut keys = Vec::new();
         let mut values = Vec::new();
-        for_each_chunk(self.segment, text_part(self.segment, part, self.parts()), length - 1, |chunk| {
-            keys.clear();
-            values.clear();
-            while next < chunk.offsets.len() {
-                let key = chunk.codes[next..next + length].iter().fold(0, |key, &code| key << bits | u64::from(code));
-                keys.push(key << (64 - bits * length));
-                values.push(chunk.position(next) / scale);
-                next += stride;
-            }
-            next -= chunk.offsets.len();
-            visit(&keys, &values)
-        })
+        for_each_chunk(
+            self.segment,
+            self.segment.coding,
+            text_part(self.segment, part, self.parts()),
+            length - 1,
+            |chunk| {
+                keys.clear();
+                values.clear();
+                while next < chunk.offsets.len() {
+                    let key =
+                        chunk.codes[next..next + length].iter().fold(0, |key, &code| key << bits | u64::from(code));
+                    keys.push(key << (64 - bits * length));
+                    values.push(chunk.position(next) / scale);
+                    next += stride;
+                }
+                next -= chunk.offsets.len();
+                visit(&keys, &values)
+            },
+        )
     }
 }
 

@@ -57,7 +57,7 @@ fn every_scheme_marks_every_planted_match() {
         let stored = SampleIndex::open(IndexKind::Qsample, &segment, PageClass::Lists).unwrap();
         let mut request = PlanRequest::for_test(&segment, reader, &pattern, tolerance);
         offer(&stored, &Enumeration(&stored), &mut request, scheme.clone()).unwrap();
-        let Some(mut filter) = request.best else { continue };
+        let Some(crate::index::IndexPlan::Join(mut filter)) = request.best else { continue };
         let mut join = Join::new(filter.lists, filter.inputs, filter.rule);
         let mut mark = |group: &[gramstore_postings::Hit]| {
             if filter.refine.passes(group) {

@@ -33,7 +33,7 @@ pub(super) fn smallest(segment: &Segment, gram_length: impl Fn(usize) -> usize) 
     let mut sketches: Vec<_> = (SHORTEST..=longest).map(|m| (m, HyperLogLog(vec![0; 1 << REGISTER_BITS]))).collect();
     let mut keys = Vec::new();
     let mut symbols = 0.0;
-    for_each_chunk(segment, 0..segment.text.bytes(), 0, |chunk| {
+    for_each_chunk(segment, segment.coding, 0..segment.text.bytes(), 0, |chunk| {
         let mut rolling = 0;
         keys.clear();
         keys.extend(chunk.codes.iter().map(|&code| {

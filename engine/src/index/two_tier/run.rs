@@ -48,7 +48,7 @@ impl Run {
                 if text.start < window.start || text.end > window.end {
                     window = text.start..segment.text.bytes().min(text.end + READ_BYTES);
                     bytes.clear();
-                    reader.stream(&segment.text, window.clone(), &mut bytes)?;
+                    segment.text.stream(&mut reader, window.clone(), &mut bytes)?;
                 }
                 let own = (text.start - window.start) as usize..(text.end - window.start) as usize;
                 segment.coding.encode(&bytes[own], &mut coded);

@@ -2,14 +2,14 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, PageSet, Reader};
+use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader};
 
 use super::plan::{Plan, PreparedQuery};
 use crate::alphabet::SEPARATOR;
 use crate::error::Result;
 use crate::index::two_tier::{LONGEST_RECORD, RecordFilter};
 use crate::search::Stats;
-use crate::segment::{Catalog, Live, Record, Span};
+use crate::segment::{Catalog, Live, PinnedText, Record, Span};
 
 /// A batch stops growing at so many bytes, or once so many records have been looked at.
 const BATCH_BYTES: u64 = 64 * PAYLOAD as u64;
@@ -33,7 +33,7 @@ pub(super) struct Candidates {
     batch: Vec<CandidateRecord>,
     /// Those of the batch that were looked up, in order, so that a row needs no second look-up.
     spans: Vec<Span>,
-    pinned: PageSet,
+    pinned: PinnedText,
     /// The text that was read last, and where it lies.
     bytes: Vec<u8>,
     bytes_range: Range<u64>,
@@ -58,7 +58,7 @@ impl Candidates {
             passed: Vec::new(),
             batch: Vec::new(),
             spans: Vec::new(),
-            pinned: PageSet::default(),
+            pinned: PinnedText::default(),
             bytes: Vec::new(),
             bytes_range: 0..0,
             is_streamed: matches!(plan, Plan::StreamedScan),
@@ -180,11 +180,10 @@ impl Candidates {
     }
 
     fn pin_batch(&mut self) -> Result<()> {
-        self.pinned =
-            self.reader.fetch(&self.live.segment.text, self.batch.iter().map(|record| record.text.clone()))?;
-        // Asking memory for all of them at once is quicker than waiting for each in turn.
-        let firsts = self.batch.iter().filter_map(|record| self.pinned.tail(record.text.start).map(|text| text[0]));
-        std::hint::black_box(firsts.fold(0, |any, byte| any | byte));
+        let text = &self.live.segment.text;
+        let ranges = self.batch.iter().map(|record| record.text.clone());
+        self.pinned = text.fetch(&mut self.reader, ranges.clone())?;
+        self.pinned.prefetch(text, ranges);
         Ok(())
     }
 
@@ -192,8 +191,8 @@ impl Candidates {
         let text = &self.live.segment.text;
         self.bytes.clear();
         match self.is_streamed {
-            true => self.reader.stream(text, range.clone(), &mut self.bytes)?,
-            false => _ = self.reader.fetch(text, [range.clone()])?.copy(range.clone(), &mut self.bytes),
+            true => text.stream(&mut self.reader, range.clone(), &mut self.bytes)?,
+            false => self.bytes = text.read(&mut self.reader, range.clone())?,
         }
         self.bytes_range = range;
         Ok(())
@@ -211,7 +210,7 @@ impl Candidates {
                 self.read_text(range.start..end)?;
             } else {
                 self.bytes.clear();
-                self.pinned.copy(range.clone(), &mut self.bytes);
+                self.pinned.copy(&self.live.segment.text, range.clone(), &mut self.bytes)?;
                 self.bytes_range = range.clone();
             }
         }

@@ -114,7 +114,7 @@ impl SimilarRecords {
         let segment = &self.scope.segments[rank.segment_number].segment;
         let mut reader = segment.reader();
         let record = Catalog::new(segment).record_at(&mut reader, rank.ordinal)?;
-        let text = reader.read(&segment.text, record.text_range())?;
+        let text = segment.text.read(&mut reader, record.text_range())?;
         self.row_stats += Stats::of_reader(reader.stats());
         let bounds = self.pass.measure.bounds(&text, rank.cost, control)?;
         let bounds = bounds.ok_or_else(|| segment.damaged("a record changed while it was read"))?;

@@ -1,19 +1,23 @@
 //! One strand's candidates, as ranges of anchors.
 //!
-//! They come from a join of posting lists, a round at a time. A scan is the one range that holds every position. A
-//! join that turns out more expensive than was estimated falls back to scanning: one round's text, or all the rest.
+//! They come from an index, a round at a time. A scan is the one range that holds every position. An index that turns
+//! out more expensive than was estimated falls back to scanning: one round's text, or all the rest.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use gramstore_pagefile::{PAYLOAD, Reader};
+use gramstore_pagefile::Reader;
 use gramstore_postings::Join;
 
 use super::plan::Plan;
 use crate::control::Control;
-use crate::cost_constants::FALLBACK_BUDGET;
+use crate::cost_constants::{FALLBACK_BUDGET, INITIAL_SCAN_MIN_NS, INITIAL_SCAN_SHARE};
 use crate::error::Result;
-use crate::index::{Costs, JoinPlan, Refine};
+use crate::index::{Costs, Diagonals, IndexPlan, JoinPlan, Refine, SortedDiagonals, UnorderedSearch};
+use crate::segment::{Packing, Text};
+
+/// An unordered search's candidates are queued so many at a time.
+const ROUND_DIAGONALS: usize = 4096;
 
 /// What has been done to find candidates.
 #[derive(Clone, Copy, Default)]
@@ -25,26 +29,32 @@ pub(super) struct CandidateStats {
 }
 
 pub(super) struct Candidates {
-    /// `None` in a scan, and once the join has ended.
-    join: Option<RunningJoin>,
+    source: Source,
     /// Sorted and disjoint.
     ranges: VecDeque<Range<u64>>,
     /// No later range may start before this.
     floor: u64,
     geometry: Geometry,
-    /// Set if the join may fall back to a scan.
+    packing: Packing,
+    are_mostly_matches: bool,
+    /// Set if the index may fall back to a scan.
     fallback_costs: Option<Costs>,
-    /// The estimated nanoseconds that the join and its candidates have taken.
+    /// The estimated nanoseconds that the index and its candidates have taken.
     spent: f64,
     pub stats: CandidateStats,
 }
 
-struct RunningJoin {
-    join: Join,
-    refine: Box<dyn Refine>,
+/// Where the ranges after the queued ones come from.
+enum Source {
+    /// Nowhere: the plan is a scan, or the index has given all.
+    None,
+    Join(Box<Join>, Box<dyn Refine>),
+    /// A search that has not run yet, and then what is left of its candidates.
+    Unordered(Box<dyn UnorderedSearch>),
+    Diagonals(SortedDiagonals),
 }
 
-/// How the join's diagonals map to anchors. A diagonal is where a match would end if it had no more edits.
+/// How an index's diagonals map to anchors. A diagonal is where a match would end if it had no more edits.
 #[derive(Clone, Copy)]
 struct Geometry {
     /// How far edits can move a match off a diagonal.
@@ -67,7 +77,7 @@ impl Geometry {
     }
 }
 
-/// What one round of the join went through.
+/// What one round went through.
 struct Round {
     anchors: Range<u64>,
     postings: u64,
@@ -75,19 +85,29 @@ struct Round {
 
 impl Candidates {
     /// A match without edits ends `anchor_to_end` bytes after its anchor.
-    pub fn new(plan: Plan, anchor_to_end: u64, text_bytes: u64) -> Self {
-        let join = plan.join.map(|JoinPlan { lists, inputs, rule, refine }| RunningJoin {
-            join: Join::new(lists, inputs, rule),
-            refine,
-        });
+    pub fn new(plan: Plan, anchor_to_end: u64, text: &Text) -> Self {
+        let text_bytes = text.bytes();
+        let (source, scanned_first) = match plan.index_plan {
+            None => (Source::None, text_bytes),
+            Some(IndexPlan::Join(JoinPlan { lists, inputs, rule, refine })) => {
+                (Source::Join(Box::new(Join::new(lists, inputs, rule)), refine), 0)
+            }
+            Some(IndexPlan::Unordered(search)) if plan.may_fall_back && plan.cost > INITIAL_SCAN_MIN_NS => {
+                let initial_scan_bytes = INITIAL_SCAN_SHARE * plan.cost / plan.costs.scan(1);
+                (Source::Unordered(search), text_bytes.min(initial_scan_bytes as u64))
+            }
+            Some(IndexPlan::Unordered(search)) => (Source::Unordered(search), 0),
+        };
         let mut ranges = VecDeque::new();
-        if join.is_none() {
-            ranges.push_back(0..text_bytes);
+        if scanned_first > 0 {
+            ranges.push_back(0..scanned_first);
         }
         Self {
-            join,
+            are_mostly_matches: matches!(&source, Source::Unordered(search) if search.tests_whole_pattern()),
+            source,
             ranges,
-            floor: 0,
+            floor: scanned_first,
+            packing: text.packing(),
             geometry: Geometry { band: plan.tolerance.band(), anchor_to_end, text_bytes },
             fallback_costs: plan.may_fall_back.then_some(plan.costs),
             spent: 0.0,
@@ -95,10 +115,15 @@ impl Candidates {
         }
     }
 
+    /// Whether the index has tested them so well that no prefilter is worth running.
+    pub fn are_mostly_matches(&self) -> bool {
+        self.are_mostly_matches
+    }
+
     /// How much is left of a plan that is a scan.
     pub fn bytes_to_scan(&self) -> u64 {
         match self.ranges.front() {
-            Some(range) if self.join.is_none() => range.end - range.start,
+            Some(range) if matches!(self.source, Source::None) => range.end - range.start,
             _ => 0,
         }
     }
@@ -109,11 +134,11 @@ impl Candidates {
             while self.ranges.front().is_some_and(Range::is_empty) {
                 self.ranges.pop_front();
             }
-            if !self.ranges.is_empty() || self.join.is_none() {
+            if !self.ranges.is_empty() || matches!(self.source, Source::None) {
                 return Ok(self.ranges.front_mut());
             }
             control.check()?;
-            if let Some(round) = self.join_round(reader)? {
+            if let Some(round) = self.next_round(reader, control)? {
                 self.fall_back_if_cheaper(round);
             }
         }
@@ -125,15 +150,50 @@ impl Candidates {
         for range in self.ranges.iter_mut().take_while(|range| range.start < position) {
             range.start = position.min(range.end);
         }
-        if let Some(RunningJoin { join, .. }) = &mut self.join {
+        if let Source::Join(join, _) = &mut self.source {
             join.skip_to((position + self.geometry.anchor_to_end).saturating_sub(self.geometry.band));
         }
     }
 
-    /// Queues the candidates of the join's next round. Returns `None` if the join has ended.
-    fn join_round(&mut self, reader: &mut Reader) -> Result<Option<Round>> {
+    /// Queues the next round's candidates. Returns `None` if there was no round, or it was a join's last.
+    fn next_round(&mut self, reader: &mut Reader, control: &Control) -> Result<Option<Round>> {
         debug_assert!(self.ranges.is_empty(), "a round starts once the last one's ranges are used up");
-        let Some(RunningJoin { join, refine }) = &mut self.join else { return Ok(None) };
+        if self.floor >= self.geometry.text_bytes {
+            self.source = Source::None;
+        }
+        if let Source::Unordered(search) = &mut self.source {
+            let mut diagonals = Diagonals::default();
+            self.stats.postings += search.run(reader, control, &mut diagonals)?;
+            self.source = Source::Diagonals(diagonals.sorted());
+        }
+        match self.source {
+            Source::Join(..) => self.join_round(reader),
+            _ => Ok(self.diagonals_round()),
+        }
+    }
+
+    fn diagonals_round(&mut self) -> Option<Round> {
+        let Source::Diagonals(diagonals) = &mut self.source else { return None };
+        for run in diagonals.take(ROUND_DIAGONALS) {
+            let anchors = self.geometry.anchors(run);
+            let range = anchors.start.max(self.floor)..anchors.end;
+            self.floor = self.floor.max(range.end);
+            match self.ranges.back_mut() {
+                _ if range.is_empty() => {}
+                Some(last) if last.end == range.start => last.end = range.end,
+                _ => self.ranges.push_back(range),
+            }
+        }
+        if diagonals.first().is_none() {
+            self.source = Source::None;
+        }
+        self.stats.candidates += self.ranges.len() as u64;
+        let anchors = self.ranges.front()?.start..self.floor;
+        (self.ranges.len() > 1).then_some(Round { anchors, postings: 0 })
+    }
+
+    fn join_round(&mut self, reader: &mut Reader) -> Result<Option<Round>> {
+        let Source::Join(join, refine) = &mut self.source else { return Ok(None) };
         let geometry = self.geometry;
         let ranges = &mut self.ranges;
         let first_diagonal = join.settled();
@@ -161,7 +221,7 @@ impl Candidates {
         self.stats.postings += round.postings;
         self.stats.candidates += self.ranges.len() as u64;
         if !has_more {
-            self.join = None;
+            self.source = Source::None;
         }
         Ok(has_more.then_some(round))
     }
@@ -179,8 +239,9 @@ impl Candidates {
         self.spent += costs.postings(round.postings as f64) + verify_cost.min(scan_cost);
 
         let budget = costs.scan(round.anchors.end) + FALLBACK_BUDGET * costs.scan(text_bytes);
-        if self.spent > budget {
-            self.join = None;
+        // An unordered search has read all its lists already.
+        if self.spent > budget && matches!(self.source, Source::Join(..)) {
+            self.source = Source::None;
             self.scan_instead(round.anchors.start..text_bytes);
         } else if verify_cost > scan_cost {
             self.scan_instead(round.anchors.start..round.anchors.end.max(self.floor));
@@ -192,7 +253,7 @@ impl Candidates {
         let mut pages = 0;
         let mut last_page = u64::MAX;
         for range in &self.ranges {
-            let page = range.start / PAYLOAD as u64;
+            let page = self.packing.page_of(range.start);
             pages += u64::from(page != last_page);
             last_page = page;
         }

@@ -83,7 +83,7 @@ impl Executor {
         for (strand, pattern) in query.strands.iter().enumerate() {
             let plan = query.plan(scope, segment, strand, &mut reader, explanation.as_deref_mut())?;
             let verifier = Verifier::new(pattern, plan.tolerance, query.report);
-            candidates.push(Candidates::new(plan, verifier.anchor_to_end, segment.text.bytes()));
+            candidates.push(Candidates::new(plan, verifier.anchor_to_end, &segment.text));
             verifiers.push(verifier);
         }
         Ok(Self {
@@ -202,17 +202,9 @@ impl Executor {
 
     /// Rules out the short windows that hold no match, so that their records are never looked up.
     fn prefilter_batch(&mut self) {
-        let batch = &mut self.windows.batch;
         for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
-            verifier.prefilter_windows(&self.query.strands[strand], strand, batch);
-        }
-        for window in batch.windows.iter_mut().filter(|window| Verifier::is_short(&window.anchors)) {
-            let text = window.text_in(&batch.bytes);
-            for (strand, verifier) in self.verifiers.iter_mut().enumerate() {
-                let pattern = &self.query.strands[strand];
-                if window.strands.contains(strand) && !verifier.may_match(pattern, text, &window.anchors) {
-                    window.strands.remove(strand);
-                }
+            if !self.windows.candidates[strand].are_mostly_matches() {
+                verifier.prefilter_windows(&self.query.strands[strand], strand, &mut self.windows.batch);
             }
         }
     }
@@ -225,7 +217,7 @@ impl Executor {
             .map(|window| window.anchors.start)
             .take(self.query.limit.try_into().unwrap_or(usize::MAX))
             .collect();
-        Ok(self.records.prefetch(&mut self.reader, &positions, wants_names)?)
+        Ok(self.records.start_batch(&mut self.reader, &positions, wants_names)?)
     }
 
     fn verify_batch(&mut self) -> Result<()> {

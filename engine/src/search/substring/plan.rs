@@ -10,7 +10,7 @@ use super::row::Strand;
 use crate::alphabet::{Alphabet, Equality, Pattern, reverse_complement};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::index::{ConsideredPlan, Costs, IndexKind, JoinPlan, Method, PlanRequest, Tolerance, driver};
+use crate::index::{ConsideredPlan, Costs, IndexKind, IndexPlan, Method, PlanRequest, Tolerance, driver};
 use crate::search::Scope;
 use crate::segment::Segment;
 
@@ -32,8 +32,10 @@ pub(super) struct PreparedQuery {
 /// How one strand finds its candidates in one segment.
 pub(super) struct Plan {
     /// `None` for a scan.
-    pub join: Option<JoinPlan>,
-    /// Whether the join is abandoned for a scan where that turns out cheaper.
+    pub index_plan: Option<IndexPlan>,
+    /// What that is expected to take, in nanoseconds.
+    pub cost: f64,
+    /// Whether the index is abandoned for a scan where that turns out cheaper.
     pub may_fall_back: bool,
     pub tolerance: Tolerance,
     pub costs: Costs,
@@ -77,7 +79,10 @@ impl PreparedQuery {
     ) -> Result<Plan> {
         let pattern = &self.strands[strand];
         let tolerance = Tolerance::new(pattern, self.k, self.hamming, segment.widest());
-        let costs = Costs::new(segment, pattern, self.k, self.strands.len(), scope.pages());
+        let mut costs = Costs::new(segment, pattern, self.k, self.strands.len(), scope.pages());
+        if reader.resident(segment.text.region()).is_some() {
+            costs = costs.with_resident_text();
+        }
         let scan_cost = costs.scan(segment.text.bytes());
         let mut request = PlanRequest {
             segment,
@@ -104,7 +109,8 @@ impl PreparedQuery {
             let _ = writeln!(out, "segment {:016x}, strand {}, k {}", segment.id, Strand::BOTH[strand], self.k);
             explain_plans(plans, chosen_cost, out);
         }
-        Ok(Plan { join: request.best, may_fall_back: self.may_fall_back, tolerance, costs, postings: request.postings })
+        let PlanRequest { best, cost_to_beat, costs, postings, .. } = request;
+        Ok(Plan { index_plan: best, cost: cost_to_beat, may_fall_back: self.may_fall_back, tolerance, costs, postings })
     }
 }
 

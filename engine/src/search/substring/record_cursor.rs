@@ -1,6 +1,6 @@
 //! Finding the record at each of some ascending positions.
 
-use gramstore_pagefile::{Reader, Result};
+use gramstore_pagefile::{PageSet, Reader, Result};
 
 use crate::segment::{Catalog, Live, Record, Segment, Span};
 
@@ -9,13 +9,27 @@ pub(super) struct RecordCursor {
     live: Live,
     catalog: Catalog,
     last: Option<Span>,
+    /// The records that the current batch is expected to ask for, in order; the one after the last that it did ask
+    /// for; and their names, if those are wanted.
+    batch: Vec<Span>,
+    next_in_batch: usize,
+    names: PageSet,
     /// The end of the last run of deleted records that was met. Nothing before it is still wanted.
     pub deleted_to: u64,
 }
 
 impl RecordCursor {
     pub fn new(live: Live) -> Self {
-        Self { catalog: Catalog::new(&live.segment), live, last: None, deleted_to: 0 }
+        let catalog = Catalog::new(&live.segment);
+        Self {
+            catalog,
+            live,
+            last: None,
+            batch: Vec::new(),
+            next_in_batch: 0,
+            names: PageSet::default(),
+            deleted_to: 0,
+        }
     }
 
     pub fn segment(&self) -> &Segment {
@@ -24,21 +38,35 @@ impl RecordCursor {
 
     /// The record whose text or separator is at `position`, if that needs no look-up.
     pub fn cached(&self, position: u64) -> Option<&Span> {
-        self.last.as_ref().filter(|span| span.text.start <= position && position <= span.text.end)
+        self.last.as_ref().filter(|span| holds(span, position))
     }
 
     /// The record whose text or separator is at `position`.
     pub fn span_at(&mut self, reader: &mut Reader, position: u64) -> Result<Span> {
-        match self.cached(position) {
-            Some(span) => Ok(span.clone()),
-            None => Ok(self.last.insert(self.catalog.locate(reader, position)?).clone()),
+        if let Some(span) = self.cached(position) {
+            return Ok(span.clone());
         }
+        let span = match self.find_in_batch(position) {
+            Some(span) => span,
+            None => self.catalog.locate(reader, position)?,
+        };
+        Ok(self.last.insert(span).clone())
+    }
+
+    #[inline]
+    fn find_in_batch(&mut self, position: u64) -> Option<Span> {
+        let index = match self.batch.get(self.next_in_batch) {
+            Some(next) if holds(next, position) => self.next_in_batch,
+            _ => self.batch.partition_point(|span| span.text.end < position),
+        };
+        self.next_in_batch = index + 1;
+        self.batch.get(index).filter(|span| holds(span, position)).cloned()
     }
 
     /// The same, with its name and source.
     pub fn record_at(&mut self, reader: &mut Reader, position: u64) -> Result<Record> {
         let span = self.span_at(reader, position)?;
-        self.catalog.record(reader, &span)
+        self.catalog.record_among(reader, &span, &mut self.names)
     }
 
     /// If the record is deleted, the position of the next that is not.
@@ -51,8 +79,25 @@ impl RecordCursor {
         Ok(Some(self.deleted_to))
     }
 
-    /// See [`Catalog::prefetch`].
-    pub fn prefetch(&self, reader: &mut Reader, positions: &[u64], with_names: bool) -> Result<()> {
-        self.catalog.prefetch(reader, positions, with_names)
+    /// Looks up the records at these ascending positions together, which overlaps the waits for disk and memory.
+    pub fn start_batch(&mut self, reader: &mut Reader, positions: &[u64], with_names: bool) -> Result<()> {
+        self.batch.clear();
+        self.next_in_batch = 0;
+        self.names = PageSet::default();
+        let is_all_known = positions.last().is_none_or(|&last| self.cached(last).is_some());
+        if is_all_known || self.catalog.is_small() {
+            return Ok(());
+        }
+        self.batch = self.catalog.locate_all(reader, positions)?;
+        if with_names {
+            self.names = self.catalog.pin_names(reader, &self.batch)?;
+        }
+        Ok(())
     }
+}
+
+/// Whether the record's text or separator is at this position.
+#[inline]
+fn holds(span: &Span, position: u64) -> bool {
+    span.text.start <= position && position <= span.text.end
 }

@@ -63,7 +63,7 @@ impl ScanMember {
             state.start = range.start.saturating_sub(SPARE_BYTES);
             state.bytes.clear();
             let end = segment.text.bytes().min(range.end + SPARE_BYTES);
-            reader.stream(&segment.text, state.start..end, &mut state.bytes)?;
+            segment.text.stream(reader, state.start..end, &mut state.bytes)?;
         }
         out.extend_from_slice(&state.bytes[(range.start - state.start) as usize..(range.end - state.start) as usize]);
         Ok(())

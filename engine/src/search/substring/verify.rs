@@ -10,11 +10,11 @@ use gramstore_pagefile::{Reader, Result};
 use super::query::Report;
 use super::record_cursor::RecordCursor;
 use super::windows::{Batch, Margins, Window, WindowText};
-use crate::alphabet::{Pattern, Symbols, unicode};
-use crate::distance::{Aligner, Alignment, Myers, ScanPrefilter, WindowPrefilter, hamming_alignment};
+use crate::alphabet::{Alphabet, Pattern, Symbols, unicode};
+use crate::distance::{Aligner, Alignment, Myers, ScanPrefilter, ShortAligner, WindowPrefilter, hamming_alignment};
 use crate::index::Tolerance;
 
-/// Bytes beyond a match's reach that let a window start and end between characters, and see the next end.
+/// In `text`, bytes beyond a match's reach that let a window start and end between characters, and see the next end.
 const SPARE_BYTES: u64 = 8;
 /// A window of more anchors is long, and goes through the scan prefilter.
 const MAX_SHORT_ANCHORS: u64 = 1024;
@@ -55,6 +55,7 @@ pub(super) struct Verifier {
     window_prefilter: Option<WindowPrefilter>,
     scan_prefilter: Option<ScanPrefilter>,
     aligner: Aligner,
+    short_aligner: Option<ShortAligner>,
     /// The text that was translated last, and the matches in it.
     symbols: Symbols,
     edges: Vec<MatchEdge>,
@@ -64,19 +65,23 @@ pub(super) struct Verifier {
 impl Verifier {
     pub fn new(pattern: &Pattern, tolerance: Tolerance, report: Report) -> Self {
         let by_start = report == Report::Starts;
-        let reach = pattern.bytes() + tolerance.band() + SPARE_BYTES;
+        let is_utf8 = pattern.coding.alphabet == Alphabet::Text;
+        // Both leave out the anchor itself. A local minimum is told from the end after it.
+        let reach = pattern.bytes() + tolerance.band() - 1 + if is_utf8 { SPARE_BYTES + 1 } else { 0 };
+        let beyond = if is_utf8 { SPARE_BYTES } else { u64::from(report == Report::Minima) };
         Self {
             tolerance,
             report,
             margins: match by_start {
-                true => Margins { before: SPARE_BYTES, after: reach },
-                false => Margins { before: reach, after: SPARE_BYTES },
+                true => Margins { before: beyond, after: reach },
+                false => Margins { before: reach, after: beyond },
             },
             anchor_to_end: if by_start { pattern.bytes() } else { 1 },
             myers: Myers::new(pattern, by_start),
             window_prefilter: None,
             scan_prefilter: None,
             aligner: Aligner::default(),
+            short_aligner: ShortAligner::new(pattern, tolerance.k, !by_start, tolerance.substitutions_only),
             symbols: Symbols::default(),
             edges: Vec::new(),
             // No match is next to this one, or near it.
@@ -88,26 +93,31 @@ impl Verifier {
         anchors.end - anchors.start <= MAX_SHORT_ANCHORS
     }
 
-    /// Takes this strand off most of the short windows that hold no match, many windows at a time.
+    /// Takes this strand off most of the short windows that hold no match, so that their records are never looked up.
     pub fn prefilter_windows(&mut self, pattern: &Pattern, strand: usize, batch: &mut Batch) {
         let k = self.tolerance.k;
-        if !WindowPrefilter::pays_off(k, batch.windows.len()) {
-            return;
-        }
         let bytes = &batch.bytes;
-        let is_eligible = |window: &Window| {
-            window.strands.contains(strand)
-                && Self::is_short(&window.anchors)
-                && pattern.coding.is_narrow(&bytes[window.batch_range()])
-        };
-        let mut eligible: Vec<_> = batch.windows.iter_mut().filter(|window| is_eligible(window)).collect();
-        let ranges: Vec<_> = eligible.iter().map(|window| window.batch_range()).collect();
-        let prefilter = self.window_prefilter.get_or_insert_with(|| WindowPrefilter::new(pattern, k));
-        prefilter.run(bytes, &ranges, |rejected| eligible[rejected].strands.remove(strand));
+        let is_narrow = |window: &Window| pattern.coding.is_narrow(&bytes[window.batch_range()]);
+        let is_own = |window: &&mut Window| window.strands.contains(strand) && Self::is_short(&window.anchors);
+        let uses_lanes = WindowPrefilter::pays_off(k, batch.windows.len());
+        if uses_lanes {
+            let mut eligible: Vec<_> =
+                batch.windows.iter_mut().filter(is_own).filter(|window| is_narrow(window)).collect();
+            let ranges: Vec<_> = eligible.iter().map(|window| window.batch_range()).collect();
+            let prefilter = self.window_prefilter.get_or_insert_with(|| WindowPrefilter::new(pattern, k));
+            prefilter.run(bytes, &ranges, |rejected| eligible[rejected].strands.remove(strand));
+        }
+        // If the lanes held all of the pattern, what they passed is very likely a match.
+        let is_settled = uses_lanes && pattern.len() <= u64::BITS as usize && !self.tolerance.substitutions_only;
+        for window in batch.windows.iter_mut().filter(is_own).filter(|window| !(is_settled && is_narrow(window))) {
+            if !self.may_match(pattern, window.text_in(bytes), &window.anchors) {
+                window.strands.remove(strand);
+            }
+        }
     }
 
     /// Ignores the records' edges, which can only lower a cost, and so spares most false candidates a look-up.
-    pub fn may_match(&mut self, pattern: &Pattern, text: WindowText, anchors: &Range<u64>) -> bool {
+    fn may_match(&mut self, pattern: &Pattern, text: WindowText, anchors: &Range<u64>) -> bool {
         self.translate(pattern, text, anchors, &(0..u64::MAX));
         self.find_edges(pattern, 1);
         !self.edges.is_empty()
@@ -258,6 +268,15 @@ impl Verifier {
     ) -> Option<AlignedMatch> {
         let by_end = self.report != Report::Starts;
         let bounds = if by_end { record.start..anchor + 1 } else { anchor..record.end };
+        if let Some(aligner) = &self.short_aligner {
+            let bytes = aligner.reach(text.get(bounds.start.max(text.start)..bounds.end.min(text.end())), cost);
+            if pattern.coding.is_narrow(bytes) {
+                let Alignment { symbols, cigar } = aligner.align(pattern, bytes, cost)?;
+                let length = symbols as u64;
+                let range = if by_end { bounds.end - length..bounds.end } else { anchor..anchor + length };
+                return Some(AlignedMatch { range, cigar });
+            }
+        }
         let base = self.translate(pattern, text, &(anchor..anchor + 1), &bounds);
         let ids = &self.symbols.ids;
         let Alignment { symbols, cigar } = match self.tolerance.substitutions_only {

@@ -7,8 +7,9 @@ use gramstore_pagefile::{BATCH_PAGES, PAYLOAD, Reader};
 use super::candidates::Candidates;
 use super::shared_scan::ScanMember;
 use crate::control::Control;
+use crate::cost_constants::CACHED_PAGE_DEMAND;
 use crate::error::Result;
-use crate::segment::{PageClass, Segment};
+use crate::segment::{PageClass, PinnedText, Segment};
 
 /// The most anchors in a window, and about the most text in a batch, which then stays in the processor's caches.
 const BATCH_BYTES: u64 = 48 * PAYLOAD as u64;
@@ -80,8 +81,8 @@ pub(super) struct WindowText<'a> {
     pub start: u64,
 }
 
-impl WindowText<'_> {
-    pub fn get(&self, range: Range<u64>) -> &[u8] {
+impl<'a> WindowText<'a> {
+    pub fn get(&self, range: Range<u64>) -> &'a [u8] {
         &self.bytes[(range.start - self.start) as usize..(range.end - self.start) as usize]
     }
 
@@ -141,32 +142,36 @@ impl Windows {
             bytes += (end - start) as usize;
         }
         self.batch.bytes.reserve(bytes);
-        self.read_text(reader, segment)?;
+        self.read_text(reader, segment, control)?;
         debug_assert_eq!(self.batch.bytes.len(), bytes);
         Ok(!self.batch.windows.is_empty())
     }
 
-    /// Fetches all short windows through the buffer pool at once, and streams the long ones.
-    fn read_text(&mut self, reader: &mut Reader, segment: &Segment) -> Result<()> {
-        let is_large_segment = segment.text.bytes() > SMALL_SEGMENT_BYTES;
-        let is_streamed = |range: &Range<u64>| is_large_segment && range.end - range.start > MAX_POOLED_BYTES;
+    /// Fetches all short windows through the buffer pool at once, and streams the long ones. A resident text has all.
+    fn read_text(&mut self, reader: &mut Reader, segment: &Segment, control: &Control) -> Result<()> {
+        if self.batch.windows.is_empty() {
+            return Ok(());
+        }
+        let text = &segment.text;
+        let resident = reader.resident(text.region());
+        let is_large_segment = text.bytes() > SMALL_SEGMENT_BYTES;
+        let is_long = |range: &Range<u64>| is_large_segment && range.end - range.start > MAX_POOLED_BYTES;
         let ranges = self.batch.windows.iter().map(|window| window.text.clone());
-
-        let before = reader.stats();
-        let mut pinned = reader.fetch(&segment.text, ranges.clone().filter(|range| !is_streamed(range)))?;
-        let after = reader.stats();
-        let misses = after.pages[PageClass::Text as usize] - before.pages[PageClass::Text as usize];
-        segment.text_hit_rate.record(after.hits - before.hits, misses);
-
-        pinned.prefetch(ranges.clone());
+        let short_ranges = ranges.clone().filter(|range| !is_long(range));
+        let mut pinned = match &resident {
+            Some(resident) => {
+                reader.count_hits(self.batch.windows.len() as u64);
+                PinnedText::all(resident)
+            }
+            None => fetch(reader, segment, short_ranges.clone(), control)?,
+        };
+        pinned.prefetch(text, short_ranges);
         let out = &mut self.batch.bytes;
         for range in ranges {
-            if !is_streamed(&range) {
-                pinned.copy(range, out);
-            } else if let Some(member) = &self.shared_scan {
-                member.stream(reader, segment, range, out)?;
-            } else {
-                reader.stream(&segment.text, range, out)?;
+            match &self.shared_scan {
+                Some(member) if is_long(&range) => member.stream(reader, segment, range, out)?,
+                None if is_long(&range) && resident.is_none() => text.stream(reader, range, out)?,
+                _ => pinned.copy(text, range, out)?,
             }
         }
         Ok(())
@@ -176,7 +181,7 @@ impl Windows {
     fn next_anchors(&mut self, reader: &mut Reader, control: &Control) -> Result<Option<(Range<u64>, StrandSet)>> {
         let Some(start) = self.first_anchor(reader, control)? else { return Ok(None) };
         let limit = start + BATCH_BYTES;
-        let gap = self.margins.widest();
+        let gap = self.margins.widest() + 1;
         let mut end = start;
         let mut strands = StrandSet::default();
         // One strand's range may bridge the gap to the other's next, so go round until neither adds anything.
@@ -207,4 +212,25 @@ impl Windows {
         }
         Ok(first)
     }
+}
+
+/// Pins some text through the buffer pool, and tells the planner and the pool how that went.
+fn fetch(
+    reader: &mut Reader,
+    segment: &Segment,
+    ranges: impl Iterator<Item = Range<u64>> + Clone,
+    control: &Control,
+) -> Result<PinnedText> {
+    let before = reader.stats();
+    let pinned = segment.text.fetch(reader, ranges)?;
+    let after = reader.stats();
+    let hits = after.hits - before.hits;
+    let misses = after.pages[PageClass::Text as usize] - before.pages[PageClass::Text as usize];
+    segment.text_hit_rate.record(hits, misses);
+    // The pool alone serves a small text as well, and reading it twice would be a waste.
+    if segment.text.bytes() > SMALL_SEGMENT_BYTES {
+        let demand = misses as f64 + CACHED_PAGE_DEMAND * hits as f64;
+        reader.demand(segment.text.region(), demand, || control.check().is_ok())?;
+    }
+    Ok(pinned)
 }

@@ -9,6 +9,8 @@ use crate::args::{Pattern, Patterns};
 
 /// A thread hands its rows over once they fill this many bytes.
 const CHUNK_BYTES: usize = 2 << 10;
+/// Room for a few rows, and small enough that the allocator has such a block at hand.
+const FIRST_CAPACITY: usize = 1000;
 const UNWANTED: &str = "no more rows are wanted";
 
 pub enum Output<T> {
@@ -29,6 +31,10 @@ impl RowSink<'_> {
     /// Lets `write` append a row. It fails once no more are wanted: pass that on.
     pub fn push(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
         let before = self.pending.len();
+        if before == 0 {
+            // Growing by steps costs as much as writing the rows does.
+            self.pending.reserve(FIRST_CAPACITY);
+        }
         write(&mut self.pending).inspect_err(|_| self.pending.truncate(before))?;
         if self.pending.len() >= self.chunk_bytes { self.flush() } else { Ok(()) }
     }

@@ -1,8 +1,6 @@
 //! How much work a set of pieces makes, from the sizes of their lists.
 
-use gramstore_pagefile::PAYLOAD;
-
-use super::lookup::{Piece, PieceLists};
+use super::piece::Piece;
 use crate::cost_constants::{
     COUNTING_FILTER_BANDS, GRAM_CHAIN_BANDS, GRAM_HITS_PER_CANDIDATE, GRAM_PROSE_REPEAT_RATE, GRAM_SEQUENCE_REPEAT_RATE,
 };
@@ -14,7 +12,7 @@ const MAX_MODELLED_THRESHOLD: usize = 12;
 
 /// What one piece's lists hold.
 #[derive(Clone, Copy, Default)]
-pub(super) struct PieceLoad {
+pub(in crate::index) struct PieceLoad {
     /// Postings, by their weight less one.
     pub hits: [f64; Piece::MAX_WEIGHT],
     pub lists: f64,
@@ -22,25 +20,13 @@ pub(super) struct PieceLoad {
 }
 
 impl PieceLoad {
-    /// One for each piece.
-    pub fn of_lists(pieces: &[Piece], lists: &[PieceLists]) -> Vec<Self> {
-        let mut loads = vec![Self::default(); pieces.len()];
-        for PieceLists { piece, errors, found } in lists {
-            let load = &mut loads[*piece];
-            load.hits[pieces[*piece].weight(*errors) as usize - 1] += found.values as f64;
-            load.lists += (found.lists.end - found.lists.start) as f64;
-            load.pages += 1.0 + (found.bytes.end - found.bytes.start) as f64 / PAYLOAD as f64;
-        }
-        loads
-    }
-
     pub fn postings(&self) -> f64 {
         self.hits.iter().sum()
     }
 }
 
 /// The work of joining pieces whose weights must reach `threshold`.
-pub(super) fn join_work(request: &PlanRequest, loads: &[PieceLoad], threshold: u32) -> Work {
+pub(in crate::index) fn join_work(request: &PlanRequest, loads: &[PieceLoad], threshold: u32) -> Work {
     let threshold = (threshold as usize).min(MAX_MODELLED_THRESHOLD);
     let band = request.tolerance.band() as f64;
     let diagonals = request.segment.text.bytes() as f64 + 1.0;

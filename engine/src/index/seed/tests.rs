@@ -1,0 +1,170 @@
+//! Any layout of pieces, under each filter of its hits, covers every match that a scan finds.
+
+use fastrand::Rng;
+
+use super::key_code::KeyCode;
+use super::planner::offer_layout;
+use super::stored::SeedIndex;
+use crate::alphabet::{Coding, Equality, Pattern};
+use crate::index::pieces::{Layout, Piece};
+use crate::index::{Diagonals, IndexPlan, PlanRequest, Tolerance};
+use crate::testing::{make_resident, mutated, random_bytes, store_of};
+use crate::tests::seeds;
+use crate::*;
+
+fn letters(random: &mut Rng, alphabet: Alphabet) -> Vec<&'static [u8]> {
+    let (plain, odd): (&[u8], &[u8]) = match alphabet {
+        Alphabet::Dna => (b"A C G T", b"a t U N N R y -"),
+        Alphabet::Protein => (b"A C D E I K L M J", b"l * - X . \x01"),
+        Alphabet::Text => (b"a b e k o t 1 q", b"K \xc3\xa9 \xe2\x84\xaa \xe5\x9b\xb3 \xe2\x80\x99 ' \xff"),
+        Alphabet::Bytes => (b"a b c d A \0", b"\x01 \xff \xfe \xc3"),
+    };
+    let split = |all: &'static [u8]| all.split(|&byte| byte == b' ');
+    split(plain).cycle().take(24).chain(split(odd).take(random.usize(..12))).collect()
+}
+
+/// Disjoint pieces of any lengths and budgets, with any gaps between them. `None` if they do not fit.
+fn random_layout(random: &mut Rng, symbols: usize, k: u32, longest: usize) -> Option<Layout> {
+    let threshold = [1, 1, 1, 2, 3][random.usize(..5)];
+    let mut budgets = Vec::new();
+    let mut weight = k + threshold;
+    while weight > 0 {
+        let heaviest = weight.min(random.u32(1..=3));
+        budgets.push(random.u32(..heaviest));
+        weight -= budgets[budgets.len() - 1] + 1;
+    }
+    let room = symbols / budgets.len();
+    let piece = |(number, errors): (usize, u32)| {
+        let most = room.min(longest);
+        let length = (most > errors as usize).then(|| random.usize((errors as usize + 1).max(most / 2)..=most))?;
+        Some(Piece { start: number * room + random.usize(..=room - length), length, errors })
+    };
+    Some(Layout { pieces: budgets.into_iter().enumerate().map(piece).collect::<Option<_>>()?, threshold })
+}
+
+#[test]
+fn every_layout_covers_every_match() {
+    let mut matches_covered = 0;
+    let mut filtered_out = 0;
+    for seed in seeds(160) {
+        let random = &mut Rng::with_seed(seed);
+        let alphabet =
+            [Alphabet::Dna, Alphabet::Protein, Alphabet::Dna, Alphabet::Text, Alphabet::Bytes][seed as usize % 5];
+        let letters = letters(random, alphabet);
+        let length = [random.usize(4..24), random.usize(20..110)][random.usize(..2)];
+        let mut symbols = random_bytes(random, &letters, length);
+        if random.u8(..4) == 0 {
+            // A repeat, or in DNA a run of N.
+            let start = random.usize(..length);
+            let filling = if alphabet == Alphabet::Dna && random.bool() { b"N" } else { symbols[0] };
+            symbols[start..length.min(start + 24)].fill(filling);
+        }
+        let k = random.usize(..=length / 5);
+        // Near copies lie at the edges of records and of pages, and beside runs of N.
+        let mut records = vec![Vec::new()];
+        for _ in 0..random.usize(30..200) {
+            let edits = random.usize(k.saturating_sub(1)..=k + 1);
+            let gap = random.usize(..150);
+            let part = match random.u8(..8) {
+                0..4 => mutated(random, &symbols, edits, &letters).concat(),
+                4 => vec![b'N'; gap],
+                5 => {
+                    records.push(Vec::new());
+                    continue;
+                }
+                _ => random_bytes(random, &letters, gap).concat(),
+            };
+            records.last_mut().unwrap().extend(part);
+        }
+        let index = Index::new(IndexKind::Seed).with(Parameter::Alpha, 1 << random.u32(..6));
+        let store = store_of(&Options::new().threads(1), &Config::new(alphabet).with_indexes([index]), &records);
+        let snapshot = store.snapshot().unwrap();
+        let segment = &snapshot.scope().segments[0].segment;
+
+        let (ignore_case, hamming) = (random.bool(), random.u8(..4) == 0);
+        let pattern = Pattern::new(&symbols.concat(), Equality::new(alphabet, ignore_case, &[]));
+        let tolerance = Tolerance::new(&pattern, k as u32, hamming, segment.widest());
+        let query = Query::new(symbols.concat()).edits(k as u32).ignore_case(ignore_case).hamming(hamming);
+        let scan = snapshot.search(&query.reverse_complement(false).report(Report::Ends).method(Method::Scan)).unwrap();
+        let ends: Vec<u64> = scan.map(Result::unwrap).map(|row| row.record().text_range().start + row.end()).collect();
+
+        for round in 0..6 {
+            if round == 2 {
+                make_resident(&snapshot);
+            }
+            let longest = if alphabet == Alphabet::Dna { 16 } else { 7 };
+            let Some(layout) = random_layout(random, pattern.len(), k as u32, longest) else { continue };
+            let reader = &mut segment.reader();
+            let mut request = PlanRequest::for_test(segment, reader, &pattern, tolerance);
+            offer_layout(SeedIndex::of(segment).unwrap(), &mut request, &layout).unwrap();
+            let Some(IndexPlan::Unordered(mut search)) = request.best else { continue };
+            let mut diagonals = Diagonals::default();
+            let postings = search.run(request.reader, request.control, &mut diagonals).unwrap();
+            let found: Vec<u64> = diagonals.sorted().map(|run| run.start).collect();
+            for &end in &ends {
+                let first_near = found.partition_point(|diagonal| diagonal + tolerance.band() < end);
+                let is_covered = found.get(first_near).is_some_and(|&diagonal| diagonal <= end + tolerance.band());
+                assert!(is_covered, "seed {seed}, round {round}: {end} is lost by {:?}", layout.pieces);
+            }
+            matches_covered += ends.len();
+            filtered_out += usize::from(round >= 2 && layout.threshold == 1 && postings > 4 * found.len() as u64);
+        }
+    }
+    let cases = seeds(160).end as usize;
+    assert!(
+        matches_covered > 30 * cases && filtered_out > cases / 10,
+        "{matches_covered} matches, {filtered_out} filtered"
+    );
+}
+
+#[test]
+fn huffman_lengths_make_a_code_however_skewed_the_text_and_other_lengths_are_refused() {
+    let coding = Coding::of(Alphabet::Bytes);
+    for counts in [[0; 256], std::array::from_fn(|code| 1 << (code % 40)), std::array::from_fn(|code| code as u64)] {
+        let mut lengths = KeyCode::huffman_lengths(&coding, &counts);
+        let code = KeyCode::new(&coding, lengths).unwrap();
+        let ranges: Vec<_> = code.codes().iter().map(|&next| code.append(Default::default(), next).keys()).collect();
+        assert!(ranges.is_sorted_by(|a, b| a.end() + 1 == *b.start()) && *ranges[253].end() == u64::MAX);
+        lengths[7] -= 1;
+        assert!(KeyCode::new(&coding, lengths).is_none());
+    }
+}
+
+fn stats(snapshot: &Snapshot, query: &Query) -> Stats {
+    let mut matches = snapshot.search(query).unwrap();
+    matches.count_rows().unwrap();
+    matches.stats()
+}
+
+#[test]
+fn a_search_reads_as_few_postings_in_ten_times_the_text_and_beside_megabases_of_n() {
+    let random = &mut Rng::with_seed(1);
+    let bases = random_bytes(random, b"ACGT", 400_000);
+    let query = Query::new([&[b'A'; 20], &bases[1000..1060]].concat()).edits(2);
+    let postings = |records: &[&[u8]]| {
+        let store = store_of(&Options::new(), &Config::new(Alphabet::Dna), records);
+        let exact = stats(&store.snapshot().unwrap(), &Query::new([b'A'; 16]).method(Method::Partition));
+        stats(&store.snapshot().unwrap(), &query).postings + exact.postings
+    };
+    let small = postings(&[&bases[..40_000]]);
+    let large = postings(&[&bases, &[b'N'; 300_000]]);
+    assert!(small > 0 && large < 2 * small, "{small} and {large}");
+}
+
+#[test]
+fn many_searches_make_the_text_resident_if_it_fits_the_cache_and_one_does_not() {
+    let random = &mut Rng::with_seed(1);
+    let residues = random_bytes(random, b"ACDEFGHIKLMNPQRSTVWY", 1_200_000);
+    for (cache, fits) in [(8 << 20, true), (300 << 10, false)] {
+        let store = store_of(&Options::new().cache(cache), &Config::new(Alphabet::Protein), &[&residues]);
+        let snapshot = store.snapshot().unwrap();
+        let segment = &snapshot.scope().segments[0].segment;
+        let is_resident = || segment.reader().resident(segment.text.region()).is_some();
+        let search = |start: usize| stats(&snapshot, &Query::new(&residues[start..][..14]).edits(2));
+        assert!(search(0).text_pages < 10 && !is_resident());
+        let pages: Vec<u64> = (1..600).map(|number| search(number * 2000).text_pages).collect();
+        assert_eq!((is_resident(), pages[550..].iter().sum::<u64>() == 0), (fits, fits));
+        store.clear_cache();
+        assert!(!is_resident());
+    }
+}
