@@ -15,7 +15,7 @@ use crate::report::{Bound, Report, Table, Verdict, ratio, row};
 
 pub(super) struct FileRow {
     corpus: &'static str,
-    /// The count gives the peer a second or two of work.
+    /// The count gives the peer a few seconds of work.
     workload: Workload,
     /// Times faster than Columba or PEPMatch.
     target: f64,
@@ -61,25 +61,25 @@ impl Row for FileRow {
     const GROUP: &str = "files";
     const ALL: &[Self] = &[
         file("dna", Workload::edits(32, 0, 50_000), 1.0),
-        file("dna", Workload::mismatches(20, 2, 1_000), 4.0),
-        file("dna", Workload::mismatches(23, 3, 600), 4.0),
-        file("dna", Workload::edits(23, 3, 300), 4.0),
-        file("dna", Workload::edits(20, 4, 20), 8.0),
-        file("dna", Workload::edits(100, 5, 8_000), 1.5),
+        file("dna", Workload::mismatches(20, 2, 2_000), 4.0),
+        file("dna", Workload::mismatches(23, 3, 1_500), 4.0),
+        file("dna", Workload::edits(23, 3, 1_000), 4.0),
+        file("dna", Workload::edits(20, 4, 40), 8.0),
+        file("dna", Workload::edits(100, 5, 16_000), 1.5),
         file("dna-large", Workload::edits(32, 0, 50_000), 1.0),
-        file("dna-large", Workload::mismatches(20, 2, 250), 3.0),
-        file("dna-large", Workload::edits(20, 2, 200), 3.0),
-        file("dna-large", Workload::mismatches(23, 3, 120), 5.0),
-        file("dna-large", Workload::edits(23, 3, 60), 5.0),
-        file("dna-large", Workload::mismatches(20, 4, 12), 5.0),
-        file("dna-large", Workload::edits(50, 4, 1_000), 3.0),
-        file("dna-large", Workload::edits(50, 8, 10), 10.0),
+        file("dna-large", Workload::mismatches(20, 2, 1_500), 3.0),
+        file("dna-large", Workload::edits(20, 2, 1_000), 3.0),
+        file("dna-large", Workload::mismatches(23, 3, 700), 5.0),
+        file("dna-large", Workload::edits(23, 3, 300), 5.0),
+        file("dna-large", Workload::mismatches(20, 4, 50), 5.0),
+        file("dna-large", Workload::edits(50, 4, 4_000), 3.0),
+        file("dna-large", Workload::edits(50, 8, 25), 10.0),
         file("dna-large", Workload::edits(100, 5, 8_000), 1.5),
         file("dna-large", Workload::edits(150, 4, 10_000), 1.0),
         file("peptides", Workload::edits(9, 0, 40_000), 1.0),
-        file("peptides", Workload::mismatches(9, 1, 1_500), 5.0),
-        file("peptides", Workload::mismatches(9, 2, 300), 5.0),
-        file("peptides", Workload::mismatches(15, 2, 10_000), 1.5),
+        file("peptides", Workload::mismatches(9, 1, 3_000), 5.0),
+        file("peptides", Workload::mismatches(9, 2, 1_000), 5.0),
+        file("peptides", Workload::mismatches(15, 2, 20_000), 1.5),
     ];
     type Measured = Measured;
 
@@ -189,7 +189,9 @@ impl Measured {
 
 fn table(peer: &str, rows: &[&Measured]) -> Table {
     let has_bowtie = rows.iter().any(|row| row.bowtie.is_some());
-    let mut columns = vec!["length/k", "patterns", "rows a pattern", "loci checked", "release 1"];
+    let has_release_1 = rows.iter().any(|row| row.gramstore.release_1.is_some());
+    let mut columns = vec!["length/k", "patterns", "rows a pattern", "loci checked"];
+    columns.extend(has_release_1.then_some("release 1"));
     columns.extend(has_bowtie.then_some("bowtie"));
     columns.extend([peer, "gramstore", "times faster", "target", "met"]);
     let caption = format!("Mean milliseconds a pattern, and how many times faster gramstore is than {peer}.");
@@ -197,8 +199,8 @@ fn table(peer: &str, rows: &[&Measured]) -> Table {
     for row in rows {
         let gramstore = &row.gramstore;
         let met = Bound::AtLeast(row.target).judge(row.speed_up());
-        let mut cells =
-            row![&*row.label, gramstore.patterns, gramstore.rows_a_pattern(), row.loci, gramstore.release_1];
+        let mut cells = row![&*row.label, gramstore.patterns, gramstore.rows_a_pattern(), row.loci];
+        cells.extend(has_release_1.then(|| gramstore.release_1.into()));
         cells.extend(has_bowtie.then(|| row.bowtie.into()));
         cells.extend(row![row.peer, gramstore.ours, row.speed_up(), row.target, met]);
         table.push(cells);
