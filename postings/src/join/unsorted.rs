@@ -34,7 +34,9 @@ impl UnsortedJoin {
     /// Forgets all hits. From now on it keeps those of the groups that start on these diagonals.
     pub fn start_pass(&mut self, diagonals: Range<u64>, expected_hits: u64) {
         let span = diagonals.end + self.band - diagonals.start;
-        self.shift = span.div_ceil(expected_hits / PARTITION_HITS + 1).next_power_of_two().ilog2();
+        // Each partition takes over a band of hits from the one before, so narrower ones would hold many copies.
+        let width = span.div_ceil(expected_hits / PARTITION_HITS + 1).max(self.band + 1);
+        self.shift = width.next_power_of_two().ilog2();
         self.partition_count = ((span - 1) >> self.shift) as usize + 1;
         self.diagonals = diagonals;
         self.hits = 0;
